@@ -1,10 +1,11 @@
-"""Solutions of the radiative transport equation in an infinite medium."""
+"""Solutions of the radiative transport equation in an infinite medium and in stacks of layers."""
 
 from ado import modes, paper
 from ado.angular.averages import radiance_average
 from ado.angular.deltas import single_scattering_weight, unscattered_weight
 from ado.angular.flux import flux
 from ado.angular.pointwise import radiance
+from ado.bins import Bins
 from ado.cells.averages import ring_average, voxel_average
 from ado.estimate import AccuracyWarning, Estimate, SingularityWarning
 from ado.medium import Medium
@@ -20,10 +21,13 @@ from ado.phase import (
     TwoTermHenyeyGreenstein,
 )
 from ado.pointwise import fluence, fluence_at
-from ado.sources import FlatTopBeam, GaussianBeam, IsotropicPoint, PencilBeam, Source, SourceSum
+from ado.sources import DiffuseLight, FlatTopBeam, GaussianBeam, IsotropicPoint, PencilBeam, Source, SourceSum
+from ado.stack import Layer, Stack
 
 __all__ = [
     "AccuracyWarning",
+    "Bins",
+    "DiffuseLight",
     "Estimate",
     "FlatTopBeam",
     "GaussianBeam",
@@ -31,6 +35,7 @@ __all__ = [
     "HenyeyGreenstein",
     "Isotropic",
     "IsotropicPoint",
+    "Layer",
     "Legendre",
     "Medium",
     "PencilBeam",
@@ -39,6 +44,7 @@ __all__ = [
     "SingularityWarning",
     "Source",
     "SourceSum",
+    "Stack",
     "Tabulated",
     "TruncatedHenyeyGreenstein",
     "TwoTermHenyeyGreenstein",

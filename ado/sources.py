@@ -63,6 +63,11 @@ class FlatTopBeam:
         _store_ray(self)
 
 
+@dataclass(frozen=True)
+class DiffuseLight:
+    """Light of uniform radiance that falls on the whole top face of a stack."""
+
+
 WideBeam = GaussianBeam | FlatTopBeam
 SingleSource = IsotropicPoint | PencilBeam | WideBeam
 
@@ -92,6 +97,8 @@ def weighted(source: Source) -> tuple[tuple[float, SingleSource], ...]:
     """Any source as pairs of (power, single source)."""
     if isinstance(source, SourceSum):
         return source.terms
+    if isinstance(source, DiffuseLight):
+        raise ValueError("DiffuseLight falls on the top face of a Stack, and cannot be part of a SourceSum")
     if not isinstance(source, SingleSource):
         raise ValueError(f"source must be a source such as PencilBeam(), not {source!r}")
     return ((1.0, source),)

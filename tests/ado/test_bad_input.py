@@ -10,8 +10,8 @@ BINS = [-1, 1], [0, np.pi]
 TILTED = ado.PencilBeam(direction=(1, 0, 1))
 
 REFUSALS = {
-    "mua must be positive, not 0: without absorption": lambda: ado.Medium(0, 1, HG),
-    "mua must be at least 1e-14 of mus": lambda: ado.Medium(1e-30, 1, HG),
+    "mua must be positive, not 0: without absorption": lambda: ado.fluence(ado.Medium(0, 1, HG), 1, 1),
+    "mua must be at least 1e-14 of mus": lambda: ado.fluence(ado.Medium(1e-30, 1, HG), 1, 1),
     "mua must be finite": lambda: ado.Medium(np.nan, 1, HG),
     "mus must be 0 or more": lambda: ado.Medium(1, -1, HG),
     "mus must be finite": lambda: ado.Medium(1, np.inf, HG),
