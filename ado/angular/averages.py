@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ado import _validate
 from ado.angular import harmonics
 from ado.angular.deltas import first_flights
-from ado.angular.ladder import LADDER, shortfall
 from ado.angular.moments import DiffuseMoments, diffuse_moments
+from ado.angular.resolutions import RESOLUTIONS, shortfall
 from ado.cells.integrals import line_integrals
 from ado.cells.rings import Rings, is_coaxial
 from ado.estimate import NEGLIGIBLE, Estimate, warn_if_inaccurate
@@ -109,11 +109,11 @@ def _diffuse(
     *,
     pencil: bool,
 ) -> Array:
-    """Each ring climbs the ladder until all its bins are good enough beside the rest of their light."""
+    """Each ring is refined until all its bins are good enough beside the rest of their light."""
     rest = rest.reshape(len(lower), -1)
     value, error, change = np.zeros((3, *rest.shape))
     left = np.arange(len(lower))
-    for coarse, fine in pairwise(LADDER[:1] + LADDER):
+    for coarse, fine in pairwise(RESOLUTIONS[:1] + RESOLUTIONS):
         table = diffuse_moments(medium, fine, pencil=pencil, rescattered=False)
         means = harmonics.bin_means(table.degree, mu, phi).reshape(-1, rest.shape[1])
         # The integral over a ring need not be much better than the series.

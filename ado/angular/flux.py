@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ado import _validate
-from ado.angular.ladder import FLUX_LADDER, shortfall
 from ado.angular.moments import diffuse_moments
+from ado.angular.resolutions import FLUX_RESOLUTIONS, shortfall
 from ado.estimate import Estimate, warn_if_inaccurate, warn_if_infinite
 from ado.kernel import exact_kernel
 from ado.medium import Medium, checked_medium
@@ -85,7 +85,7 @@ def _of_pencil(medium: Medium, rho: Array, z: Array, rtol: float) -> tuple[Array
     once, once_error = along_beam(first_flight, rho, z, rtol / 8)
     value, error = np.zeros_like(once), np.zeros_like(rho)
     left, change = np.arange(rho.size), np.full(rho.size, np.inf)
-    for coarse, fine in pairwise(FLUX_LADDER[:1] + FLUX_LADDER):
+    for coarse, fine in pairwise(FLUX_RESOLUTIONS[:1] + FLUX_RESOLUTIONS):
         moments, noise = diffuse_moments(medium, fine, pencil=True, rescattered=False).at(rho[left], z[left])
         finer = once[left] + moments @ _FIRST_HARMONICS
         before, change[left] = change[left], np.hypot(*(finer - value[left]).T)

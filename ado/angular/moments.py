@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from ado.angular.emitter import Emitter
-from ado.angular.ladder import LADDER, Resolution
+from ado.angular.resolutions import RESOLUTIONS, Resolution
 from ado.medium import Medium
 from ado.numerics import Array
 from ado.numerics.tiles import Tiles
@@ -80,7 +80,7 @@ class DiffuseMoments:
         return z - closest - offset, weights * np.exp(-closest - offset)
 
 
-@lru_cache(maxsize=len(LADDER))
+@lru_cache(maxsize=len(RESOLUTIONS))
 def diffuse_moments(
     medium: Medium, resolution: Resolution, *, pencil: bool, rescattered: bool
 ) -> DiffuseMoments:

@@ -10,8 +10,8 @@ from typing import Self
 import numpy as np
 
 from ado.angular import harmonics
-from ado.angular.ladder import LADDER, remainder, shortfall
 from ado.angular.moments import diffuse_moments
+from ado.angular.resolutions import RESOLUTIONS, remainder, shortfall
 from ado.medium import Medium
 from ado.modes.spectrum import decay_length
 from ado.numerics import Array
@@ -71,20 +71,20 @@ def _length(medium: Medium, rays: Rays, rtol: float) -> Array:
 def _thrice_or_more(medium: Medium, rays: Rays, rtol: float) -> tuple[Array, Array]:
     """The last steps take seconds to set up, so each is opened only to the rays that fail without it."""
     value, error = np.zeros_like(rays.rho), np.full_like(rays.rho, np.inf)
-    for steps in range(len(LADDER) - 3, len(LADDER) + 1):
+    for steps in range(len(RESOLUTIONS) - 3, len(RESOLUTIONS) + 1):
         if (left := error > 0.75 * rtol * value).any():
             value[left], error[left] = _line_of_sight(medium, rays[left], rtol, steps)
     return value, error
 
 
 def _line_of_sight(medium: Medium, rays: Rays, rtol: float, steps: int) -> tuple[Array, Array]:
-    """∫ e^−t × what scatters into the ray. Each piece of a ray climbs the ladder as far as it needs to."""
+    """∫ e^−t × what scatters into the ray. Each piece of a ray is refined as far as it needs to."""
     sx, sy, sz = rays.direction.T
     azimuth = np.arctan2(sy, sx)
     polar_factors = cache(lambda degree: harmonics.polar_factors(degree, sz, np.hypot(sx, sy)))
 
     def scattered(step: int, ray: Array, t: Array) -> tuple[Array, Array]:
-        table = diffuse_moments(medium, LADDER[step], pencil=True, rescattered=True)
+        table = diffuse_moments(medium, RESOLUTIONS[step], pencil=True, rescattered=True)
         x, y, z = rays[ray].back(t)
         coefficients, error = table.interpolated(np.hypot(x, y), z)
         polar, turn = polar_factors(table.degree)[ray[:, 0]], azimuth[ray] - np.arctan2(y, x)
@@ -98,10 +98,10 @@ def _line_of_sight(medium: Medium, rays: Rays, rtol: float, steps: int) -> tuple
         for step in range(1, steps):
             finer, finer_noise = scattered(step, ray[left], t[left])
             before, change[left] = change[left], np.abs(finer - value[left])
-            slowest = shortfall(medium, LADDER[step - 1], LADDER[step])
+            slowest = shortfall(medium, RESOLUTIONS[step - 1], RESOLUTIONS[step])
             # Far out, high degrees drown in rounding. Then a step only shows how good the last one was.
             drowned = (finer_noise - noise[left] > (1 + slowest) * change[left]).all(axis=1)
-            erratic = 3 if LADDER[step].degree < 40 else 1  # low degrees converge in fits and starts
+            erratic = 3 if RESOLUTIONS[step].degree < 40 else 1  # low degrees converge in fits and starts
             truncation[left] = erratic * remainder(before, change[left], slowest)
             truncation[left[drowned]] = (1 + slowest) * change[left[drowned]]
             left = left[~drowned]

@@ -22,11 +22,11 @@ class Resolution(NamedTuple):
     """A table's tiles in each unit of angle. Harmonics of a higher degree turn faster with the position."""
 
 
-LADDER = tuple(
+RESOLUTIONS = tuple(
     Resolution(degree, degree, 7 + step % 2, 1 + degree / 16)
     for step, degree in enumerate((3, 6, 10, 15, 22, 31, 41, 54))
 )
-FLUX_LADDER = tuple(Resolution(1, 6 * 2**step, 7 + step) for step in range(8))
+FLUX_RESOLUTIONS = tuple(Resolution(1, 6 * 2**step, 7 + step) for step in range(8))
 
 
 def shortfall(medium: Medium, coarse: Resolution, fine: Resolution) -> float:
