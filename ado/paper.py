@@ -1,8 +1,11 @@
 """The fluence as Machida and Das print it (their sections 5 and 6), with their quadrature's settings.
 
-It has no error estimate, and near z = 0 it can be wrong by orders of magnitude unless N is large enough for
-lmax and rho. It is here to reproduce the paper; `ado.fluence` is the one to check other work against.
+It has no error estimate, and near z = 0 rounding can make it wrong by orders of magnitude unless N is large
+enough for lmax and rho; it then warns. It is here to reproduce the paper; `ado.fluence` is the one to check
+other work against.
 """
+
+import warnings
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -10,22 +13,29 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel, j0
 
 from ado import _validate
+from ado.estimate import AccuracyWarning
 from ado.medium import Medium, checked_medium
 from ado.modes import spectrum
-from ado.numerics import Array
+from ado.numerics import EPSILON, TINY, Array
 
-__all__ = ["fluence"]
+__all__ = ["RoundingWarning", "fluence"]
 
 _TRAPEZOIDS = 10_000
 _UPPER_LIMIT = 1.0
 _MESH = 0.01
 _HALF_NODES = 400
+_VISIBLE_ROUNDING = 1e-3
+
+
+class RoundingWarning(AccuracyWarning):
+    """The printed method has amplified rounding until it shows in the result."""
 
 
 def fluence(medium: Medium, rho: ArrayLike, z: ArrayLike, lmax: int = 9, ordinates: int = 11) -> Array:
     """The fluence in 1/mm² at (rho, z) in mm, from a pencil beam that starts at the origin along +z.
 
     The phase function is cut at `lmax`, and `ordinates` is the paper's N. rho and z broadcast.
+    A `RoundingWarning` says when rounding may be above 0.1 % of a value.
 
     >>> import ado
     >>> medium = ado.Medium(mua=0.01, mus=10.0, phase=ado.HenyeyGreenstein(0.9))
@@ -40,13 +50,36 @@ def fluence(medium: Medium, rho: ArrayLike, z: ArrayLike, lmax: int = 9, ordinat
     series = (2 * np.arange(lmax + 1) + 1) * medium.phase.moments(lmax)
     series_over_norm = series[:, None] * _polynomials_over_norm(medium, modes, lmax)
 
-    result = np.empty(rho.shape)
+    result, rounding = np.empty(rho.shape), np.empty(rho.shape)
     for radius in np.unique(rho):
-        q, weights = _hankel_rule(radius * medium.mut)
+        q, weights, jitter = _hankel_rule(radius * medium.mut)
         transform = _Transform(modes.nu, series_over_norm, q)
         here = rho == radius
-        result[here] = [weights @ transform.at(depth * medium.mut) for depth in z[here]]
+        sums = [_integral(transform.terms(depth * medium.mut), weights, jitter) for depth in z[here]]
+        result[here], rounding[here] = np.transpose(sums)
+    _warn_if_swamped(result, rounding, rho, z)
     return result * medium.albedo * medium.mut**2 / 2
+
+
+def _integral(terms: Array, weights: Array, jitter: Array) -> tuple[float, float]:
+    """The integral over q of a sum over modes, and its rounding: that of the weights, and of each term."""
+    values = terms.sum(axis=1)
+    sizes = np.abs(terms) @ np.ones(terms.shape[1])
+    independent = jitter * np.abs(values) + EPSILON * np.abs(weights) * sizes
+    return weights @ values, 2 * float(np.linalg.norm(independent))
+
+
+def _warn_if_swamped(result: Array, rounding: Array, rho: Array, z: Array) -> None:
+    swamped = ~(rounding <= _VISIBLE_ROUNDING * np.abs(result))
+    if swamped.any():
+        shares = rounding[swamped] / np.maximum(np.abs(result[swamped]), TINY)
+        worst = shares.argmax()
+        message = (
+            f"rounding has swamped {swamped.sum()} of {swamped.size} values of the printed method: at "
+            f"rho={rho[swamped][worst]:.6g}, z={z[swamped][worst]:.6g} it may be {shares[worst]:.1e} of the "
+            "value. Use a lower lmax or more ordinates, or ado.fluence"
+        )
+        warnings.warn(message, RoundingWarning, stacklevel=3)
 
 
 def _polynomials_over_norm(medium: Medium, modes: spectrum.Spectrum, lmax: int) -> Array:
@@ -72,16 +105,16 @@ class _Transform:
         self.forward = factor * legendre.legval(k_z, series_over_norm, tensor=False) / nu
         self.backward = factor * legendre.legval(-k_z, series_over_norm, tensor=False) / (k_z + nu)
 
-    def at(self, z: float) -> Array:
+    def terms(self, z: float) -> Array:
         if z <= 0:
-            return (self.backward * np.exp(self.rate * z)).sum(axis=1)
+            return self.backward * np.exp(self.rate * z)
         # (e^−z − e^−(rate z)) / (rate − 1), whose pole at k̂_z = ν is removable
         build_up = z * np.exp(-np.minimum(self.rate, 1) * z) * exprel(-np.abs(self.rate - 1) * z)
-        return (self.forward * build_up + self.backward * np.exp(-z)).sum(axis=1)
+        return self.forward * build_up + self.backward * np.exp(-z)
 
 
-def _hankel_rule(rho: float) -> tuple[Array, Array]:
-    """Nodes and weights for ∫ q J_0(qρ) F(q) dq, split in the paper's three parts."""
+def _hankel_rule(rho: float) -> tuple[Array, Array, Array]:
+    """Nodes, weights and their rounding for ∫ q J_0(qρ) F(q) dq, split in the paper's three parts."""
     split = np.pi / (4 * rho)
     near, near_weights = _trapezoids(0, split)
     near_weights *= near * j0(near * rho)
@@ -92,12 +125,15 @@ def _hankel_rule(rho: float) -> tuple[Array, Array]:
 
     mesh = _MESH * np.arange(-_HALF_NODES, _HALF_NODES + 1)
     nodes, weights = [near, middle], [near_weights, middle_weights]
+    jitter = [EPSILON * np.abs(part) for part in weights]
     for part, t in zip(parts, (mesh + _MESH / 2, mesh), strict=True):
         phi, slope = _double_exponential(t)
         s = np.pi / (_MESH * rho) * phi
         nodes.append(split + s)
         weights.append(np.pi / rho * slope * part(s, rho))
-    return np.concatenate(nodes), np.concatenate(weights)
+        # The nodes tend to the zeros of the wave, where the rounding of its phase is all that is left.
+        jitter.append(EPSILON * s * np.pi * slope * np.abs(part(s + np.pi / (2 * rho), rho)))
+    return np.concatenate(nodes), np.concatenate(weights), np.concatenate(jitter)
 
 
 def _trapezoids(start: float, stop: float) -> tuple[Array, Array]:

@@ -18,6 +18,23 @@ def test_nine_eleven_matches_the_truncated_problem_away_from_the_source_plane(pa
     assert_allclose(found, rows["fluence"][away], rtol=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("z", "lmax", "ordinates"), [(2, 27, 28), (2, 19, 20), (2, 15, 16), (0, 9, 5), (0, 9, 7), (0.1, 15, 30)]
+)
+def test_amplified_rounding_is_warned_of(paper_medium, z, lmax, ordinates):
+    with pytest.warns(ado.paper.RoundingWarning, match=f"rounding has swamped .* rho=5, z={z}"):
+        values = ado.paper.fluence(paper_medium, 5 + 1e-9 * np.arange(3), z, lmax, ordinates)
+    assert np.ptp(values) > 1e-3 * np.abs(values).max()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("z", "lmax", "ordinates"), [(-2, 27, 28), (0, 9, 11), (0, 3, 3)])
+def test_a_value_that_rounding_leaves_alone_gets_no_warning(paper_medium, z, lmax, ordinates):
+    values = ado.paper.fluence(paper_medium, 5 + 1e-9 * np.arange(3), z, lmax, ordinates)
+    assert np.ptp(values) < 1e-4 * values.max()
+
+
+@pytest.mark.filterwarnings("ignore::ado.paper.RoundingWarning")
 @pytest.mark.parametrize(("rho", "rough", "smooth"), [(5, (5, 7), (9, 11)), (2, (5, 7, 9), (11,))])
 def test_lmax_nine_needs_the_ordinates_that_the_paper_reports(paper_medium, rho, rough, smooth):
     # The error at z = 0 is amplified rounding, so one rho could be lucky.
