@@ -28,6 +28,11 @@ class Medium:
             raise ValueError(f"mua must be positive or 0, not {self.mua!r}")
         if mus < 0:
             raise ValueError(f"mus must be 0 or more, not {self.mus!r}")
+        if 0 < mua < LEAST_ABSORPTION * mus:
+            raise ValueError(
+                f"mua must be at least {LEAST_ABSORPTION:g} of mus, not {self.mua!r} beside {self.mus!r}: "
+                "below that the slowest mode's eigenvalue drowns the others in rounding"
+            )
         if not isinstance(self.phase, PhaseFunction):
             raise ValueError(
                 f"phase must be a phase function such as HenyeyGreenstein(0.9), not {self.phase!r}"
@@ -52,11 +57,6 @@ def checked_medium(medium: object) -> Medium:
         raise ValueError(
             "mua must be positive, not 0: without absorption the slowest mode "
             "never decays and its eigenvalue is infinite"
-        )
-    if medium.mua < LEAST_ABSORPTION * medium.mus:
-        raise ValueError(
-            f"mua must be at least {LEAST_ABSORPTION:g} of mus, not {medium.mua!r} beside {medium.mus!r}: "
-            "below that the slowest mode's eigenvalue drowns the others in rounding"
         )
     return medium
 
