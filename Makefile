@@ -26,7 +26,7 @@ baseline: .venv/installed
 
 # The matrices are small, and BLAS threads that wait for a busy core make some tests ten times slower.
 test: .venv/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) pytest --junitxml=results/tests.xml
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) pytest --numprocesses auto --dist loadfile --junitxml=results/tests.xml
 
 lint: .venv/installed-dev
 	$(RUN) ruff check .

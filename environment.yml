@@ -5,6 +5,7 @@ channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python>=3.11
   - pip
+  - jinja2>=3.1
   - jsonschema>=4.18
   - matplotlib>=3.8
   - numpy>=2.0
@@ -12,3 +13,4 @@ dependencies:
   - pyyaml>=6.0
   - scipy>=1.15
   - snakemake>=9.0
+  - tqdm>=4.66
