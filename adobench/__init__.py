@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from adobench.checking import CheckResult, check, check_files
-    from adobench.errors import InputError
-    from adobench.field import Cells
+    from adobench.base.errors import InputError
+    from adobench.model.field import Cells
 
 __version__ = "0.1.0"
 __all__ = ["Cells", "CheckResult", "InputError", "check", "check_files"]

@@ -1,5 +1,5 @@
 import sys
 
-from adobench.cli import main
+from adobench.commands.main import main
 
 sys.exit(main())

@@ -15,7 +15,7 @@ import numpy as np
 from hardware import describe
 
 import montecarlo
-from adobench.case import Case
+from adobench.model.case import Case
 
 SIZE, VOXEL = 200, 0.5
 MUA, MUS, G = 0.02, 10.0, 0.9

@@ -11,8 +11,8 @@ import hardware
 import numpy as np
 
 import montecarlo as mc
-from adobench.case import Case
-from adobench.shards import Plan
+from adobench.model.case import Case
+from adobench.engines.shards import Plan
 
 # Estimator, 1 - albedo, photons, voxels along an edge, batches. The last three are the largest tallies.
 RUNS = [

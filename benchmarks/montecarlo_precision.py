@@ -10,7 +10,7 @@ import hardware
 import numpy as np
 
 import montecarlo as mc
-from adobench.shards import Plan
+from adobench.engines.shards import Plan
 from adobench.study.products import Comparison
 from adobench.study.request import Request
 from adobench.study.simulations import simulation

@@ -14,7 +14,7 @@ import hardware
 import numpy as np
 
 import montecarlo as mc
-from adobench.calibration.mcx import run_mcx
+from adobench.pipeline.calibration.mcx import run_mcx
 
 MUA, MUS, G = 0.01, 10.0, 0.9
 MEDIUM = mc.Medium(MUA, MUS, mc.HenyeyGreenstein(G))

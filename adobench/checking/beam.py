@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from adobench.case import Case
-from adobench.field import Cells
-from adobench.spelling import Emitter
+from adobench.model.case import Case
+from adobench.model.field import Cells
+from adobench.model.spelling import Emitter
 
 _ON_FACE = 1e-4  # of a voxel: single precision cannot tell a closer beam from one on the face
 _REACH = 30  # mean free paths, after which no unscattered light is left

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adobench.case import Case
+from adobench.model.case import Case
 from adobench.checking.beam import pool_along_faces
-from adobench.checking.exact import exact_on
-from adobench.checking.spoilage import edge_bias, gate_bias, outermost
-from adobench.field import Field
+from adobench.engines.exact import exact_on
+from adobench.checking.exclusions import edge_bias, gate_bias, outermost
+from adobench.model.field import Field
 from adobench.readers.recording import Recording
-from adobench.verdict import Criteria, percent
+from adobench.statistics.verdict import Criteria, percent
 
 # A cell is left out if the edge or the gate may change it by this part of the resolution that is asked for.
 _SPOILT = 0.1

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from adobench.checking.causes import find_causes
+from adobench.checking.diagnosis.search import find_causes
 from adobench.checking.comparison import Comparison, compare
 from adobench.checking.noise import estimate_noise
 from adobench.checking.result import CheckResult
-from adobench.errors import InputError
+from adobench.base.errors import InputError
 from adobench.readers.recording import Recording
-from adobench.verdict import Criteria, Status, Verdict, percent, round_up
+from adobench.statistics.verdict import Criteria, Status, Verdict, percent, round_up
 
 # A verdict on less than this would say nothing about transport.
 _LEAST_LIGHT = 0.02

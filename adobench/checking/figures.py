@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure as Canvas
 
 from adobench.checking.comparison import Comparison
-from adobench.figures.style import COLOURS, FLUENCE, GREY, PAGE, new_figure
+from adobench.report.style import COLOURS, FLUENCE, GREY, PAGE, new_figure
 from adobench.report import Figure, Table
 
 _SHELLS = 30

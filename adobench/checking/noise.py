@@ -8,10 +8,10 @@ import numpy as np
 
 from adobench.checking.comparison import Comparison
 from adobench.checking.roughness import Roughness, curve_roughness, grid_roughness
-from adobench.field import Field
+from adobench.model.field import Field
 from adobench.readers.recording import Recording
-from adobench.regions import Regions
-from adobench.verdict import ASSUMED_FREEDOM, Criteria, Noise, Verdict, field_noise, judge
+from adobench.statistics.regions import Regions
+from adobench.statistics.verdict import ASSUMED_FREEDOM, Criteria, Noise, Verdict, field_noise, judge
 
 _FINEST_QUANTUM = 1e-13
 _FINEST_ERROR = 1e-12  # relative: values that claim no error at all

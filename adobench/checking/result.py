@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from adobench.checking.comparison import Comparison
-from adobench.checking.wording import Cause
+from adobench.checking.diagnosis.causes import Cause
 from adobench.readers.recording import Recording
 from adobench.report import Finding, Report, write_report
 from adobench.report.content import versions
-from adobench.verdict import Status, Verdict
+from adobench.statistics.verdict import Status, Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, special
 
-from adobench.case import Case
-from adobench.checking.approximation import transport_coefficient
+from adobench.model.case import Case
+from adobench.engines.diffusion import transport_coefficient
 from adobench.checking.comparison import Comparison
 
 _LIGHT_USED = 0.97

@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from adobench.case import Case
-from adobench.errors import InputError
-from adobench.spelling import PHASE_FORMS, SOURCE_FORMS, parse_number
+from adobench.model.case import Case
+from adobench.base.errors import InputError
+from adobench.model.spelling import PHASE_FORMS, SOURCE_FORMS, parse_number
 
 _ROWS_AT_ONCE = 10_000
 

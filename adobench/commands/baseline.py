@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from adobench import baseline
-from adobench.errors import InputError
-from adobench.files import write_bytes
-from adobench.jobs import paths
-from adobench.layout import BASELINE, IS_CHECKOUT
+from adobench.study import baseline
+from adobench.base.errors import InputError
+from adobench.base.files import write_bytes
+from adobench.pipeline.jobs import paths
+from adobench.base.bundled_files import BASELINE, IS_CHECKOUT
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

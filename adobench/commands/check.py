@@ -4,12 +4,12 @@ import argparse
 import sys
 from pathlib import Path
 
-from adobench.checking.calls import OPTIONS, check_files
+from adobench.checking.api import OPTIONS, check_files
 from adobench.readers.recording import EDGES, QUANTITIES
 from adobench.report.writing import check_folder
-from adobench.spelling import PHASE_FORMS, SOURCE_FORMS
-from adobench.text.headings import MILLIMETRES
-from adobench.verdict import Criteria
+from adobench.model.spelling import PHASE_FORMS, SOURCE_FORMS
+from adobench.base.text.headings import MILLIMETRES
+from adobench.statistics.verdict import Criteria
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from adobench.figures import style
+from adobench.report import style
 from adobench.study.products import Comparison
 
 _MOST_CURVES = 5

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from adobench.figures import style
+from adobench.report import style
 from adobench.study.products import Convergence, Order
 
 _DASHES = ((1, 1), (4, 1.5), (4, 1.2, 1, 1.2), (2, 2), (6, 1.2, 1, 1.2, 1, 1.2), (7, 2))

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from adobench.figures import style
+from adobench.report import style
 from adobench.study.products import Array, FluenceMap
 
 _MOST_DECADES = 12

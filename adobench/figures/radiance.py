@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
-from adobench.figures import style
+from adobench.report import style
 from adobench.study.products import Radiance
 
 _PER_ROW = 3

@@ -2,7 +2,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from adobench.figures import style
+from adobench.report import style
 from adobench.study.products import Spectrum
 
 

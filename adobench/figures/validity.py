@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from adobench.figures import style
+from adobench.report import style
 from adobench.figures.map import on_grid, shape_axes
 from adobench.study.products import ValidityMap
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from adobench.errors import InputError
+from adobench.base.errors import InputError
 from adobench.readers import jdata, mcx, mcxyz, nifti, tables
 from adobench.readers.arrays import Volume, read_numpy, read_raw
 from adobench.readers.mcx_domain import box_shape

@@ -12,7 +12,7 @@ from typing import IO, Literal
 import numpy as np
 from numpy.lib import format as npy
 
-from adobench.errors import InputError
+from adobench.base.errors import InputError
 
 MAX_VOXELS = 2**25  # about 320³
 MAX_INFLATED_BYTES = 2**30

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adobench.errors import InputError
+from adobench.base.errors import InputError
 from adobench.readers import jdata, nifti
 from adobench.readers.arrays import read_numpy, read_raw, spell_shape
 from adobench.readers.mcx_settings import Settings, look_up

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from adobench.errors import InputError
+from adobench.base.errors import InputError
 from adobench.readers.jdata import decode_array, read_json
 
 #: pmcx's name: its place in MCX's input.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from adobench.errors import InputError
+from adobench.base.errors import InputError
 from adobench.readers.mcx_settings import Settings
 from adobench.readers.recording import in_mm
-from adobench.spelling import Emitter, Source
+from adobench.model.spelling import Emitter, Source
 
 _KINDS = {"pencil": "pencil", "isotropic": "point", "gaussian": "gaussian", "disk": "flat-top"}
 

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from adobench.errors import InputError
-from adobench.field import Cells
+from adobench.base.errors import InputError
+from adobench.model.field import Cells
 from adobench.readers.arrays import read_raw
 from adobench.readers.mcx import refuse_garbage
 from adobench.readers.recording import Recording, Setup, in_mm, record
-from adobench.spelling import Emitter, Phase, Source
-from adobench.text import read_text
-from adobench.text.numbers import to_number
+from adobench.model.spelling import Emitter, Phase, Source
+from adobench.base.text import read_text
+from adobench.base.text.numbers import to_number
 
 _MM = 10  # in a cm
 _FIELDS = (

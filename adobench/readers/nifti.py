@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from adobench.errors import InputError
+from adobench.base.errors import InputError
 from adobench.readers.arrays import Volume, check_size, inflate, read_raw
-from adobench.text.decoding import read_bytes
+from adobench.base.text.decoding import read_bytes
 
 _HEADER_BYTES = 348
 _MAX_OFFSET = 2**24

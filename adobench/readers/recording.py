@@ -6,11 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from adobench.case import Case
-from adobench.errors import InputError, refusals_as_bad_input
-from adobench.field import Cells, Field
-from adobench.spelling import Phase, Source, spell_number
-from adobench.text.headings import MILLIMETRES
+from adobench.model.case import Case
+from adobench.base.errors import InputError, refusals_as_bad_input
+from adobench.model.field import Cells, Field
+from adobench.model.spelling import Phase, Source, spell_number
+from adobench.base.text.headings import MILLIMETRES
 
 LIGHT_SPEED = 299_792_458_000.0  # mm/s
 QUANTITIES = {

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from adobench.errors import InputError
-from adobench.field import Bounds, Cells
+from adobench.base.errors import InputError
+from adobench.model.field import Bounds, Cells
 from adobench.readers.arrays import MAX_VOXELS
 from adobench.readers.recording import Recording, Setup, record
-from adobench.spelling import Source
-from adobench.text import Table, read_table
-from adobench.text.headings import MILLIMETRES, inverse_length
+from adobench.model.spelling import Source
+from adobench.base.text import Table, read_table
+from adobench.base.text.headings import MILLIMETRES, inverse_length
 
 _AXES = {"rho": ("rho", "r", "radius"), "x": ("x",), "y": ("y",), "z": ("z", "depth")}
 _LOWER, _UPPER = ("min", "lo", "low", "lower", "inner"), ("max", "hi", "high", "upper", "outer")

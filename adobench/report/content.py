@@ -7,7 +7,7 @@ from importlib import metadata
 from typing import Any, Self
 
 from adobench import __version__
-from adobench.verdict import Status, Verdict
+from adobench.statistics.verdict import Status, Verdict
 
 #: Stands near the top of every file of a report, so that only such files are ever replaced.
 SIGNATURE = "adobench report"

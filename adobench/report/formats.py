@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from adobench.report.content import SIGNATURE, Report, Table, cell_text
-from adobench.verdict import Status
+from adobench.statistics.verdict import Status
 
 FORMAT_VERSION = 1
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from adobench.errors import InputError
-from adobench.files import write_text
+from adobench.base.errors import InputError
+from adobench.base.files import write_text
 from adobench.report.content import SIGNATURE, Report
 from adobench.report.formats import as_json, as_junit, as_markdown
 from adobench.report.html import as_html

@@ -15,10 +15,10 @@ from typing import Any
 import jsonschema
 import yaml
 
-from adobench.errors import InputError
-from adobench.layout import SCHEMA
-from adobench.spelling import parse_number
-from adobench.text import read_text
+from adobench.base.errors import InputError
+from adobench.base.bundled_files import SCHEMA
+from adobench.model.spelling import parse_number
+from adobench.base.text import read_text
 
 VERSION = 1
 MOST_VALUES = 200_000

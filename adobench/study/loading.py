@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from adobench.axes import parse_axis
-from adobench.case import Case
-from adobench.errors import InputError
-from adobench.spelling import Source, spell_number
+from adobench.model.coordinates import parse_axis
+from adobench.model.case import Case
+from adobench.base.errors import InputError
+from adobench.model.spelling import Source, spell_number
 from adobench.study import products
 from adobench.study.document import Document, Place
 from adobench.study.products import Axis, Bins, Order, Product, Sampling, digest
-from adobench.verdict import Criteria
+from adobench.statistics.verdict import Criteria
 
 MOST_POINTS_ON_AN_AXIS = 2000
 MOST_RINGS = 10_000

@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adobench.case import Case
+from adobench.model.case import Case
 
 Array = NDArray[np.float64]
 Axis = tuple[float, ...]

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any, Self
 from urllib.parse import unquote
 
-from adobench import baseline, tables
-from adobench.errors import InputError
-from adobench.jobs import paths
-from adobench.layout import BASELINE, STUDIES
+from adobench.study import baseline
+from adobench.study import error_tables as tables
+from adobench.base.errors import InputError
+from adobench.pipeline.jobs import paths
+from adobench.base.bundled_files import BASELINE, STUDIES
 from adobench.report import REPORT_FILES
 from adobench.study.loading import Study, load_study
 from adobench.study.simulations import Simulation, simulations
@@ -63,7 +64,7 @@ class Request:
         """The start of the shell command for a job."""
         study = self.study
         asked = {"study": str(study.path), "overrides": self.overrides, "fingerprint": study.fingerprint}
-        return f"{PYTHON} -m adobench.jobs {step} {shlex.quote(json.dumps(asked))}"
+        return f"{PYTHON} -m adobench.pipeline.jobs {step} {shlex.quote(json.dumps(asked))}"
 
 
 def _path(value: object) -> str:

@@ -5,10 +5,10 @@ from functools import cached_property
 from pathlib import Path
 
 import montecarlo
-from adobench.errors import refusals_as_bad_input
-from adobench.jobs import paths
-from adobench.layout import source_hash
-from adobench.shards import Plan
+from adobench.base.errors import refusals_as_bad_input
+from adobench.pipeline.jobs import paths
+from adobench.base.bundled_files import source_hash
+from adobench.engines.shards import Plan
 from adobench.study.loading import Study
 from adobench.study.products import Comparison, Cost, Radiance, Sampling, Simulated, digest
 
@@ -36,7 +36,7 @@ class Simulation:
     def key(self) -> str:
         """Names the shards' folder. All that they depend on is in it, so no shard is ever stale."""
         plan = self.plan
-        code = source_hash("montecarlo", "adobench/shards.py", "adobench/case.py", "adobench/spelling.py")
+        code = source_hash("montecarlo", "adobench/engines/shards.py", "adobench/model/case.py", "adobench/model/spelling.py")
         return digest(plan.case.physics, plan.grid.edges, plan.estimator, plan.seed, plan.full_size, code)
 
     @cached_property

@@ -7,10 +7,10 @@ import pytest
 
 import montecarlo
 from adobench import Cells
-from adobench.case import Case
-from adobench.checking.exact import exact_on
-from adobench.cli import main
-from adobench.field import Field
+from adobench.model.case import Case
+from adobench.engines.exact import exact_on
+from adobench.commands.main import main
+from adobench.model.field import Field
 
 DATA = Path(__file__).parent / "data"
 CASE = Case.parse("", 0.5, 4.0, "hg:0.6")  # the medium of the MCX-CL runs in DATA

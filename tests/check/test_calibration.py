@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from adobench.calibration import __main__ as jobs
-from adobench.calibration import alarms, faults
-from adobench.calibration.trials import Trial
-from adobench.case import Case
-from adobench.checking.approximation import anisotropy
+from adobench.pipeline.calibration import __main__ as jobs
+from adobench.pipeline.calibration import alarms, faults
+from adobench.pipeline.calibration.trials import Trial
+from adobench.model.case import Case
+from adobench.engines.diffusion import anisotropy
 
 
 def test_alarms_are_counted_in_every_form(rings):

@@ -5,8 +5,8 @@ import pytest
 
 import adobench
 from adobench import Cells, InputError
-from adobench.case import Case
-from adobench.checking.spoilage import gate_bias
+from adobench.model.case import Case
+from adobench.checking.exclusions import gate_bias
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 
 from adobench import InputError
 from adobench.report import REPORT_FILES, Figure, Finding, Report, Table, write_report
-from adobench.verdict import Status
+from adobench.statistics.verdict import Status
 
 NAME = '<script>alert("x")</script> | *a* & $(ls) ]]>'
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from adobench import InputError
 from adobench.readers import read_result
 from adobench.readers.recording import Setup
-from adobench.spelling import Phase
-from adobench.text import read_table
+from adobench.model.spelling import Phase
+from adobench.base.text import read_table
 
 HEADER = "rho,z,fluence,error\n"
 ROWS = "1.5,-2,1.25e-3,2.5e-5\n1.5,0.25,4.5e-2,1e-4\n3,10,7.5e-6,3e-7\n"

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from adobench import Cells, InputError
-from adobench.field import Field, mean_and_error
-from adobench.regions import draw_regions
-from adobench.verdict import Criteria, Status, judge
+from adobench.model.field import Field, mean_and_error
+from adobench.statistics.regions import draw_regions
+from adobench.statistics.verdict import Criteria, Status, judge
 
 LINE = Cells.ring_grid([0, 1], np.arange(201.0))
 DECAY = np.exp(-np.arange(200) / 20)[None]

@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from adobench.cli import main
+from adobench.commands.main import main
 
 
 @pytest.fixture

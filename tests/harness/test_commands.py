@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import ado
-from adobench.cli import guarded, main
+from adobench.commands.main import guarded, main
 
 PAPER = ("--mua", "0.01", "--mus", "10", "--g", "0.9")
 MILD = ("--mua", "0.1", "--mus", "0.9", "--g", "0.5")
@@ -78,7 +78,7 @@ def test_fluence_names_bad_input(refusal_of, change, cause):
 
 
 def test_fluence_loads_no_heavy_library():
-    code = "import sys; from adobench.cli import main; main(sys.argv[1:]); print(*sys.modules)"
+    code = "import sys; from adobench.commands.main import main; main(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", code, "fluence", *PAPER, "--rho", "5", "--z", "0"]
     loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
     assert "ado" in loaded

@@ -10,17 +10,19 @@ import pytest
 from scipy import integrate
 
 import ado
-from adobench import baseline, regression, tables
-from adobench.errors import InputError
+from adobench.study import baseline
+from adobench.study import regression
+from adobench.study import error_tables as tables
+from adobench.base.errors import InputError
 from adobench.figures import comparison as comparison_figure
-from adobench.figures import style
-from adobench.jobs.compare import shown_field
-from adobench.layout import BASELINE, STUDIES
+from adobench.report import style
+from adobench.pipeline.jobs.compare import shown_field
+from adobench.base.bundled_files import BASELINE, STUDIES
 from adobench.solving import comparison, convergence, printed, spectrum, validity
 from adobench.study.loading import load_study
 from adobench.study.products import Cost, Order
 from adobench.study.simulations import simulation
-from adobench.verdict import Status
+from adobench.statistics.verdict import Status
 
 DATA = Path(__file__).parent / "data"
 STUDY = load_study(DATA / "study-v1.yaml")

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adobench.cli import main
-from adobench.layout import STUDIES
+from adobench.commands.main import main
+from adobench.base.bundled_files import STUDIES
 from adobench.study.loading import file_stem, load_study
 from adobench.study.products import Bins, Comparison, Convergence, Sampling
 from adobench.study.request import Request

@@ -17,7 +17,7 @@ import pandas as pd
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
-from adobench.cli import main
+from adobench.commands.main import main
 from adobench.study.loading import file_stem
 
 NAME = "=a/b $(c) <i>{d}_50% 'é'"
@@ -135,7 +135,7 @@ AFTER_SOLVING = {"compare": 1, "draw": 1, "summarize": 1}
             "import ",
             {"simulate": 3, "merge": 1} | AFTER_SOLVING,
         ),
-        ("site packages/adobench/figures/style.py", "import", "import ", {"draw": 1, "summarize": 1}),
+        ("site packages/adobench/report/style.py", "import", "import ", {"draw": 1, "summarize": 1}),
     ],
 )
 def test_an_edit_reruns_just_what_depends_on_it(site, file, old, new, jobs):

@@ -8,9 +8,9 @@ from numpy.polynomial.legendre import legvander
 
 import ado
 import montecarlo as mc
-from adobench.case import Case
-from adobench.coverage import statistics
-from adobench.coverage.trials import Runs, Trial, repeat
+from adobench.model.case import Case
+from adobench.pipeline.coverage import statistics
+from adobench.pipeline.coverage.trials import Runs, Trial, repeat
 
 CONFIG = Path(__file__).parents[2] / "config"
 

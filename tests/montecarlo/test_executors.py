@@ -8,7 +8,7 @@ import sys
 import pandas as pd
 import pytest
 
-from adobench import layout
+from adobench.base import bundled_files
 
 STUDY = """
 cases:
@@ -53,7 +53,7 @@ def test_a_cluster_gives_the_same_numbers_as_a_local_run(tmp_path):
 
 
 def test_every_rule_declares_its_memory_and_time():
-    files = [layout.SNAKEFILE, *(layout.ROOT / "workflow" / "rules").glob("*.smk")]
+    files = [bundled_files.SNAKEFILE, *(bundled_files.ROOT / "workflow" / "rules").glob("*.smk")]
     rules = [rule for file in files for rule in re.split(r"(?m)^(?:rule|checkpoint) ", file.read_text())[1:]]
     assert len(rules) > 5
     assert [rule.partition(":")[0] for rule in rules if not ("mem_mb=" in rule and "runtime=" in rule)] == []

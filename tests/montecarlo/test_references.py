@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import montecarlo as mc
-from adobench.case import Case
+from adobench.model.case import Case
 from montecarlo import reuse, stretches
 from montecarlo.problem import Problem
 

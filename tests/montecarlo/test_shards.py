@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import montecarlo as mc
-from adobench import shards
-from adobench.case import Case
-from adobench.errors import InputError
+from adobench.engines import shards
+from adobench.model.case import Case
+from adobench.base.errors import InputError
 
 CASE = Case.parse("a", 1, 2, "hg:0.5")
 PLAN = shards.Plan(CASE, mc.Rings([0, 1, 2], [-1, 0, 1]), shard_photons=1000, batches=4)

@@ -1,6 +1,6 @@
 # The target `calibration`: the verdict's false alarms, and the faults it catches. See docs/verdict.md.
 
-from adobench.calibration import runs as calibration_runs
+from adobench.pipeline.calibration import runs as calibration_runs
 
 
 rule calibration_simulate:
@@ -17,7 +17,7 @@ rule calibration_simulate:
         python=python,
         source=lambda wildcards: calibration_runs.identity(wildcards.group),
     shell:
-        "{params.python} -m adobench.calibration simulate {wildcards.group} {wildcards.run} 2>&1 | tee {log} >&2"
+        "{params.python} -m adobench.pipeline.calibration simulate {wildcards.group} {wildcards.run} 2>&1 | tee {log} >&2"
 
 
 rule calibration_judge:
@@ -37,7 +37,7 @@ rule calibration_judge:
         python=python,
         source=source_hash("ado", "adobench"),
     shell:
-        "{params.python} -m adobench.calibration judge calibration 2>&1 | tee {log} >&2"
+        "{params.python} -m adobench.pipeline.calibration judge calibration 2>&1 | tee {log} >&2"
 
 
 # A rule of its own, so that a failure leaves the tables in place.
@@ -55,4 +55,4 @@ rule calibration:
     params:
         python=python,
     shell:
-        "{params.python} -m adobench.calibration gate calibration 2>&1 | tee {log} >&2"
+        "{params.python} -m adobench.pipeline.calibration gate calibration 2>&1 | tee {log} >&2"

@@ -3,10 +3,11 @@ import re
 
 from snakemake.exceptions import WorkflowError
 
-from adobench import baseline, layout
-from adobench.errors import InputError
-from adobench.jobs import paths
-from adobench.layout import source_hash
+from adobench.study import baseline
+from adobench.base import bundled_files
+from adobench.base.errors import InputError
+from adobench.pipeline.jobs import paths
+from adobench.base.bundled_files import source_hash
 from adobench.report import REPORT_FILES
 from adobench.study.products import Cost, Simulated, digest
 from adobench.study.request import PYTHON, Request
@@ -20,11 +21,11 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 
 STUDY = REQUEST.study
-ENVIRONMENT = str(layout.ENVIRONMENT)
+ENVIRONMENT = str(bundled_files.ENVIRONMENT)
 NAMES = [product.name for product in STUDY.products]
 SIMULATED = [product.name for product in STUDY.of_kind(Simulated)]
 # What turns a study's text into the objects of both codes.
-CASES = ("adobench/case.py", "adobench/spelling.py", "adobench/study/products.py")
+CASES = ("adobench/model/case.py", "adobench/model/spelling.py", "adobench/study/products.py")
 
 
 wildcard_constraints:
@@ -55,7 +56,7 @@ def figure(suffix):
 
 def solved_from(wildcards):
     product = STUDY[wildcards.name]
-    timed = ("montecarlo", "adobench/shards.py") if isinstance(product, Cost) else ()
+    timed = ("montecarlo", "adobench/engines/shards.py") if isinstance(product, Cost) else ()
     return product.identity, source_hash("ado", "adobench/solving", *CASES, *timed)
 
 

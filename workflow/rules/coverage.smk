@@ -1,6 +1,6 @@
 # The target `coverage`: are Monte Carlo's error bars right? See docs/monte-carlo.md.
 
-from adobench.coverage.trials import TRIALS
+from adobench.pipeline.coverage.trials import TRIALS
 
 COVERAGE_SEEDS = 200
 
@@ -18,9 +18,9 @@ rule coverage_simulate:
     params:
         python=python,
         seeds=COVERAGE_SEEDS,
-        source=source_hash("ado", "montecarlo", "adobench/coverage/trials.py"),
+        source=source_hash("ado", "montecarlo", "adobench/pipeline/coverage/trials.py"),
     shell:
-        "{params.python} -m adobench.coverage simulate {wildcards.trial} {params.seeds} {output} 2>&1 | tee {log} >&2"
+        "{params.python} -m adobench.pipeline.coverage simulate {wildcards.trial} {params.seeds} {output} 2>&1 | tee {log} >&2"
 
 
 rule coverage_summarize:
@@ -38,9 +38,9 @@ rule coverage_summarize:
         runtime=15,
     params:
         python=python,
-        source=source_hash("adobench/coverage", "adobench/figures/style.py"),
+        source=source_hash("adobench/pipeline/coverage", "adobench/report/style.py"),
     shell:
-        "{params.python} -m adobench.coverage summarize coverage {input} 2>&1 | tee {log} >&2"
+        "{params.python} -m adobench.pipeline.coverage summarize coverage {input} 2>&1 | tee {log} >&2"
 
 
 # A rule of its own, so that a failure leaves the figure in place.
@@ -58,4 +58,4 @@ rule coverage:
     params:
         python=python,
     shell:
-        "{params.python} -m adobench.coverage judge {input} 2>&1 | tee {log} >&2"
+        "{params.python} -m adobench.pipeline.coverage judge {input} 2>&1 | tee {log} >&2"

@@ -78,10 +78,10 @@ rule compare:
         case=lambda wildcards: STUDY[wildcards.name].case.name,
         criteria=repr(STUDY.criteria),
         source=source_hash(
-            "adobench/jobs/compare.py",
-            "adobench/field.py",
-            "adobench/regions.py",
-            "adobench/verdict.py",
+            "adobench/pipeline/jobs/compare.py",
+            "adobench/model/field.py",
+            "adobench/statistics/regions.py",
+            "adobench/statistics/verdict.py",
         ),
     shell:
         "{params.job} {wildcards.name} 2>&1 | tee {log} >&2"

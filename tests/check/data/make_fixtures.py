@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from adobench.calibration.mcx import run_mcx
+from adobench.pipeline.calibration.mcx import run_mcx
 
 COMMON = {
     "nphoton": 200_000,

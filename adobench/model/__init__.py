@@ -1,0 +1,1 @@
+"""What is compared: a case, an observable, its cells, and values on them."""

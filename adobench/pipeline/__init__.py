@@ -1,0 +1,1 @@
+"""What Snakemake runs: the jobs of a study, and the long statistical studies."""

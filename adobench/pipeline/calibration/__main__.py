@@ -1,0 +1,55 @@
+"""The jobs of the workflow's target `calibration`: `python -m adobench.pipeline.calibration STEP WORD...`."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from adobench.pipeline.calibration import alarms, catches, faults, mcx, runs, trials
+from adobench.base.exits import guarded
+from adobench.base.files import write_text
+from adobench.report import Table
+from adobench.report.formats import markdown_table
+from adobench.statistics.verdict import Criteria
+
+
+def simulate(group: str, run: str) -> int:
+    runs.simulate(group, run)
+    print(f"Simulated {group}/{run}")
+    return 0
+
+
+def judge(folder: str) -> int:
+    load = runs.load
+    rows = [row for name, t in trials.TRIALS.items() for row in alarms.own_rows(t, load("own", name)["runs"])]
+    rows += [row for name in mcx.SETUPS for row in alarms.mcx_rows(name, load("mcx", name)["runs"])]
+    planted = catches.fault_rows({name: load("paper", name) for name in faults.RUNS})
+    for name, frame in [("false-alarms", pd.DataFrame(rows)), ("faults", pd.DataFrame(planted))]:
+        write_text(Path(folder, f"{name}.csv"), frame.to_csv(index=False))
+        text = markdown_table(Table("", list(frame), frame.to_numpy().tolist()))
+        write_text(Path(folder, f"{name}.md"), text + "\n")
+        print(text, end="\n\n")
+    return 0
+
+
+def gate(folder: str) -> int:
+    raised, planted = (pd.read_csv(Path(folder, f"{name}.csv")) for name in ("false-alarms", "faults"))
+    noisy = raised[raised["false alarms"] > Criteria.false_alarms * raised["seeds"]]
+    planted = planted[~planted["fault"].isin([f.title for f in faults.FAULTS.values() if not f.gated])]
+    wrong = planted[planted["failed"] != planted["trials"].where(planted["fault"] != "none", 0)]
+    problems = [f"false alarms for {row.runs} ({row.given})" for row in noisy.itertuples()]
+    problems += [
+        f"{row.failed} of {row.trials} failed for the fault: {row.fault}" for row in wrong.itertuples()
+    ]
+    if problems:
+        print(f"FAIL: {'; '.join(problems)}")
+        return 1
+    print(
+        f"PASS: false alarms are at most 1 %, and every gated fault was caught. See {Path(folder).resolve()}"
+    )
+    return 0
+
+
+_STEPS: dict = {"simulate": simulate, "judge": judge, "gate": gate}
+if __name__ == "__main__":
+    sys.exit(guarded(lambda: _STEPS[sys.argv[1]](*sys.argv[2:])))

@@ -1,0 +1,63 @@
+"""Correct runs of our own Monte Carlo, 200 seeds of each, on which the verdict should raise no alarm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import montecarlo
+from adobench.model.case import Case
+from adobench.model.field import Cells
+
+SEEDS = 200
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`photons` are those of one seed."""
+
+    title: str
+    case: Case
+    cells: Cells
+    estimator: str
+    photons: int
+    batches: int = 32
+
+    def run(self, seed: int) -> np.ndarray:
+        """The batches, which are all of one size."""
+        medium, source = self.case.for_montecarlo()
+        grid = montecarlo.Rings if self.cells.kind == "rings" else montecarlo.Voxels
+        tally = montecarlo.simulate(
+            medium,
+            grid(*map(self.cells.edges, self.cells.bounds)),
+            source=source,
+            estimator=self.estimator,
+            photons=self.photons,
+            batches=self.batches,
+            seed=seed,
+        )
+        return tally.batches.astype(np.float32)
+
+
+_TISSUE = Case.parse("", 0.25, 6, "hg:0.8")
+_TISSUE_RINGS = Cells.ring_grid(np.arange(25) / 2, np.arange(-24, 25) / 2)
+_VOXEL_EDGES = np.arange(22) * 0.75
+
+TRIALS = {
+    "reuse": Trial(
+        "path re-use, the paper's medium",
+        Case.parse("", 0.01, 10, "hg:0.9"),
+        Cells.ring_grid(np.arange(21), np.arange(-50.5, 51)),
+        "reuse",
+        2**19,
+    ),
+    "classic": Trial("classic walk, rings", _TISSUE, _TISSUE_RINGS, "classic", 96_000),
+    "sparse": Trial("classic walk, most rings empty", _TISSUE, _TISSUE_RINGS, "classic", 640),
+    "voxels": Trial(
+        "classic walk, voxels, oblique beam",
+        Case.parse("", 0.25, 6, "hg:0.8", "pencil:at=7.3,8.2,7.7:along=0.48,-0.6,0.64"),
+        Cells.voxels(_VOXEL_EDGES, _VOXEL_EDGES, _VOXEL_EDGES),
+        "classic",
+        64_000,
+        batches=8,
+    ),
+}

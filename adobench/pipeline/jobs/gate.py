@@ -1,0 +1,38 @@
+"""Fail unless the report passed. It is a job of its own, since Snakemake deletes a failed job's output."""
+
+import json
+from pathlib import Path
+
+from adobench.base.errors import InputError
+from adobench.pipeline.jobs import paths
+from adobench.base.bundled_files import source_hash
+from adobench.study.loading import Study
+from adobench.statistics.verdict import Status
+
+
+def run(study: Study) -> int:
+    report = json.loads(Path("report.json").read_bytes())
+    _refuse_stale(study, report["provenance"])
+    status = Status(report["status"])
+    findings = report["findings"]
+    for finding in findings:
+        if finding["status"] != Status.PASS:
+            print(f"{finding['status'].upper()} {finding['name']}. {finding['reason']}")
+    passed = sum(finding["status"] == Status.PASS for finding in findings)
+    page = Path("report.html").resolve()
+    print(f"{status.upper()}: {passed} of {len(findings)} checks passed. The report is {page}")
+    return status.exit_code
+
+
+def _refuse_stale(study: Study, made: dict) -> None:
+    """Without its records in .snakemake, Snakemake takes whatever exists for up to date."""
+    current = (
+        made["fingerprint"] == study.fingerprint
+        and all(source_hash(package) == known for package, known in made["source_hashes"].items())
+        and all(made["products"][p.name]["solver"]["identity"] == p.identity for p in study.products)
+    )
+    if not current:
+        raise InputError(
+            f"the results in {Path.cwd()} are from another version of the study or the code; delete figures "
+            f"and {Path(paths.SOLVED).parent} there and run again, which keeps the Monte Carlo shards"
+        )

@@ -1,0 +1,46 @@
+"""What a job leaves beside its result: when it ran, what it cost and what it warned of."""
+
+import json
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from adobench.base.files import write_text
+from adobench.pipeline.jobs import paths
+
+
+@contextmanager
+def recording(name: str, step: str) -> Iterator[dict[str, Any]]:
+    """Yield a record for the job to add to, and store it if the job succeeds."""
+    record: dict[str, Any] = {}
+    start = time.process_time()
+    with warnings.catch_warnings(record=True) as caught:
+        yield record
+    record["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught))
+    for message in record["warnings"]:
+        warnings.warn(f"{name}: {message}", stacklevel=1)
+    record |= {"cpu_seconds": round(time.process_time() - start, 3), "finished": now()}
+    write_text(paths.RECORD.format(name=name, step=step), json.dumps(record, indent=1))
+
+
+def read_record(name: str, step: str) -> dict[str, Any]:
+    record: dict[str, Any] = json.loads(Path(paths.RECORD.format(name=name, step=step)).read_bytes())
+    return record
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def write_frame(path: str, frame: pd.DataFrame) -> None:
+    write_text(path, frame.to_csv(index=False, lineterminator="\n"))
+
+
+def read_frame(path: str) -> pd.DataFrame:
+    return pd.read_csv(path)

@@ -1,0 +1,57 @@
+"""The record of what made a run's results."""
+
+import json
+import os
+import platform
+import subprocess
+from collections.abc import Mapping
+from importlib import metadata
+from typing import Any
+
+from adobench.pipeline.jobs.records import now
+from adobench.base.bundled_files import ROOT, source_hash
+from adobench.report.content import versions
+from adobench.study.loading import Study
+
+FORMAT_VERSION = 1
+_LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "snakemake")
+
+Records = Mapping[str, Mapping[str, Any]]
+
+
+def provenance(study: Study, solved: Records, compared: Records) -> dict[str, Any]:
+    """`solved` and `compared` hold the records of the jobs, by product."""
+    products = {}
+    for product in study.products:
+        solver = {key: solved[product.name][key] for key in ("cpu_seconds", "finished", "identity")}
+        runs = {
+            key: run
+            for key, run in compared.get(product.name, {}).items()
+            if key in ("monte_carlo", "yardstick")
+        }
+        products[product.name] = {"case": f"{product.case.name}: {product.case}", "solver": solver, **runs}
+    return {
+        "format_version": FORMAT_VERSION,
+        "finished": now(),
+        "versions": versions(*_LIBRARIES),
+        "commit": commit(),
+        "source_hashes": {package: source_hash(package) for package in ("ado", "montecarlo", "adobench")},
+        "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
+        "products": products,
+        "study_file": str(study.path),
+        "fingerprint": study.fingerprint,
+        "study": study.settings,
+    }
+
+
+def commit() -> str:
+    """The commit of the checkout, or the one that pip installed from a git URL."""
+    if (ROOT / ".git").exists():
+        command = ["git", "--no-optional-locks", "-C", str(ROOT), "describe", "--always", "--abbrev=40"]
+        try:
+            described = subprocess.run([*command, "--dirty", "--exclude=*"], capture_output=True, check=True)
+        except (OSError, subprocess.CalledProcessError):
+            return "unknown"
+        return described.stdout.decode().strip()
+    origin = json.loads(metadata.distribution("adobench").read_text("direct_url.json") or "{}")
+    return str(origin.get("vcs_info", {}).get("commit_id", "unknown"))

@@ -1,0 +1,1 @@
+"""Whether values agree with exact ones, given their noise."""

@@ -1,6 +1,0 @@
-"""The one place that decodes text and reads tables, as people save them."""
-
-from adobench.text.decoding import read_text
-from adobench.text.table import Table, read_table
-
-__all__ = ["Table", "read_table", "read_text"]
