@@ -4,14 +4,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from adobench.checking import CheckResult, check, check_files
     from adobench.base.errors import InputError
-    from adobench.model.field import Cells
+    from adobench.checking import CheckResult, check, check_files
+    from adobench.model.cells import Cells
 
 __version__ = "0.1.0"
 __all__ = ["Cells", "CheckResult", "InputError", "check", "check_files"]
 
-_HOMES = {"Cells": "field", "InputError": "errors"}
+_HOMES = {"Cells": "model.cells", "InputError": "base.errors"}
 
 
 def __getattr__(name: str) -> Any:

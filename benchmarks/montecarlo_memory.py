@@ -10,9 +10,10 @@ from pathlib import Path
 import hardware
 import numpy as np
 
-import montecarlo as mc
-from adobench.model.case import Case
 from adobench.engines.shards import Plan
+from adobench.model.case import Case
+from adobench.model.cells import Cells
+from adobench.model.observables import Fluence
 
 # Estimator, 1 - albedo, photons, voxels along an edge, batches. The last three are the largest tallies.
 RUNS = [
@@ -32,7 +33,14 @@ def peak_megabytes(estimator: str, absorption: float, photons: float, side: int,
     """Simulate one shard and save it, as a job of the workflow does."""
     edges = np.linspace(-3, 3, side + 1) / np.sqrt(absorption)
     case = Case.parse("memory", absorption, 1 - absorption, "hg:0.5")
-    plan = Plan(case, mc.Voxels(edges, edges, edges), estimator, shard_photons=int(photons), batches=batches)
+    plan = Plan(
+        case,
+        Fluence(),
+        Cells.voxels(edges, edges, edges),
+        estimator,
+        shard_photons=int(photons),
+        batches=batches,
+    )
     with tempfile.TemporaryDirectory() as folder:
         plan.run(0).save(Path(folder, "shard.npz"))
     unit = 1 if sys.platform == "darwin" else 1024

@@ -33,7 +33,9 @@ def main() -> None:
     for product in Request.from_config({"study": "paper"}).study.of_kind(Comparison):
         plan = simulation(product).plan
         study = mc.merge(run_shards(plan, plan.sizes(product.sampling.photons)))
-        classic = run_shards(Plan(plan.case, plan.grid, "classic", plan.seed + 1), CLASSIC_SHARDS)
+        classic = run_shards(
+            Plan(plan.case, plan.observable, plan.cells, "classic", plan.seed + 1), CLASSIC_SHARDS
+        )
         fluence = study.mean[product.shown]
         own = study.error[product.shown] / fluence
         whole, quarter = (

@@ -44,5 +44,3 @@ def guarded(command: Callable[[], int]) -> int:
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"adobench: warning: {message}", file=sys.stderr)
-
-

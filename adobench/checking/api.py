@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from adobench.checking.examine import examine
-from adobench.checking.result import CheckResult
-from adobench.checking.repeats import combine
 from adobench.base.errors import InputError
-from adobench.model.field import Cells
+from adobench.checking.examine import examine
+from adobench.checking.repeats import combine
+from adobench.checking.result import CheckResult
+from adobench.model.cells import Cells
+from adobench.model.phase import Phase
+from adobench.model.source import Source
+from adobench.model.spelling import parse_number
 from adobench.readers import mcx, read_result
 from adobench.readers.arrays import Volume, spell_shape
 from adobench.readers.jdata import decode_array
 from adobench.readers.mcx_settings import Settings
 from adobench.readers.recording import Recording, Setup, record
-from adobench.model.spelling import Phase, Source, parse_number
 from adobench.statistics.verdict import Criteria
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
@@ -82,7 +84,7 @@ def check_files(results: Paths, input: Paths = (), **options: Any) -> CheckResul
             f"give at least one result, and one input for all or one for each, not {len(inputs)}"
         )
     each = inputs if len(inputs) > 1 else [inputs[0] if inputs else None] * len(paths)
-    recordings = (read_result(path, stated, given) for path, stated in zip(paths, each, strict=True))
+    recordings = (read_result(path, stated, given)[0] for path, stated in zip(paths, each, strict=True))
     return replace(examine(combine(recordings, len(paths)), criteria), _files=(*paths, *inputs))
 
 
@@ -99,7 +101,8 @@ def _record_arrays(
 ) -> list[Recording]:
     cells.validate()
     runs = decode_array("values", values).astype(float, copy=False)
-    if cells.shape not in (runs.shape, runs.shape[1:]):
+    shape = np.broadcast_shapes(*(bound.shape for pair in cells.bounds.values() for bound in pair))
+    if shape not in (runs.shape, runs.shape[1:]):
         hint = "; are its axes swapped?" if sorted(runs.shape) == sorted(cells.shape) else ""
         raise InputError(
             f"values has the shape {spell_shape(runs.shape)}, but the cells {spell_shape(cells.shape)}{hint}"
@@ -109,8 +112,6 @@ def _record_arrays(
         raise InputError(
             f"errors has the shape {spell_shape(bars.shape)}, but values {spell_shape(runs.shape)}"
         )
-    if not cells.shape:
-        cells = Cells(cells.kind, {name: (lo[None], hi[None]) for name, (lo, hi) in cells.bounds.items()})
     runs = runs.reshape(-1, *cells.shape)
     setup = given.over(Setup(edge="open"))
     return [
@@ -137,7 +138,7 @@ def _parse(options: Mapping[str, Any]) -> tuple[Setup, Criteria]:
     if "phase" in said:
         said["phase"] = Phase.parse(said["phase"])
     if "source" in said:
-        Source.parse(said["source"])
+        said["source"] = Source.parse(said["source"])
     for name in ("shape", "bin_size"):
         if name in said:
             words = said[name].split(",") if isinstance(said[name], str) else np.ravel(said[name]).tolist()

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from adobench.model.case import Case
-from adobench.model.field import Cells
-from adobench.model.spelling import Emitter
+from adobench.model.cells import Cells
+from adobench.model.source import Emitter
 
 _ON_FACE = 1e-4  # of a voxel: single precision cannot tell a closer beam from one on the face
 _REACH = 30  # mean free paths, after which no unscattered light is left
@@ -20,7 +20,7 @@ _STEPS_PER_VOXEL = 16
 def pool_along_faces(cells: Cells, case: Case, arrays: list[Any]) -> tuple[list[Any], int]:
     """The arrays, whose last axes are the cells', with such voxels averaged; and how many those are."""
     pencils = [emitter for emitter in case.source.emitters if emitter.kind == "pencil"]
-    groups = [_sharing(cells, case, pencil) for pencil in pencils] if cells.kind == "voxels" else []
+    groups = [_sharing(cells, case, pencil) for pencil in pencils] if cells.are_voxels else []
     groups = [group for group in groups if group[0].size]
     if groups:
         arrays = [None if array is None else array.copy() for array in arrays]
@@ -37,7 +37,7 @@ def _sharing(cells: Cells, case: Case, pencil: Emitter) -> tuple[np.ndarray, ...
     """Indices (x, y, z), each with a row for every set of voxels that share a stretch of the beam."""
     edges = [cells.edges(name) for name in "xyz"]
     direction = np.array(pencil.direction) / np.linalg.norm(pencil.direction)
-    reach = min(_REACH / (case.mua + case.mus), float(np.linalg.norm([np.ptp(along) for along in edges])))
+    reach = min(_REACH / (case.medium.mut), float(np.linalg.norm([np.ptp(along) for along in edges])))
     finest = min(np.diff(along).min() for along in edges)
     steps = int(min(_STEPS_PER_VOXEL * reach / finest, 1e5)) + 1
     points = np.add(pencil.position, np.outer((np.arange(steps) + 0.5) * reach / steps, direction))

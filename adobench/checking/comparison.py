@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adobench.model.case import Case
 from adobench.checking.beam import pool_along_faces
-from adobench.engines.exact import exact_on
 from adobench.checking.exclusions import edge_bias, gate_bias, outermost
+from adobench.checking.quiet_solver import solve_quietly
+from adobench.model.case import Case
 from adobench.model.field import Field
 from adobench.readers.recording import Recording
 from adobench.statistics.verdict import Criteria, percent
@@ -29,7 +29,7 @@ class Comparison:
     @property
     def to_energy(self) -> float:
         """The factor from fluence × volume to the share of the source's power that is absorbed."""
-        return self.case.mua / sum(emitter.power for emitter in self.case.source.emitters)
+        return self.case.medium.mua / sum(emitter.power for emitter in self.case.source.emitters)
 
     def light(self, where: np.ndarray | bool = True) -> float:
         """The share of the source's power that is absorbed in these cells, or a plain sum for points."""
@@ -39,7 +39,9 @@ class Comparison:
 
 def compare(recording: Recording, criteria: Criteria, *, rtol: float | None = None) -> Comparison:
     case, cells, edge = recording.case, recording.field.cells, recording.setup.edge or "open"
-    exact = exact_on(cells, case, rtol or float(np.clip(criteria.tolerance / 5, 1e-5, 1e-3)))
+    exact = solve_quietly(
+        case, recording.observable, cells, rtol or float(np.clip(criteria.tolerance / 5, 1e-5, 1e-3))
+    )
     limit = _SPOILT * criteria.resolution
     from_edge, from_gate = edge_bias(cells, case, edge), gate_bias(cells, case, recording.longest_path)
     reasons = {

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from adobench.checking.diagnosis.search import find_causes
+from adobench.base.errors import InputError
 from adobench.checking.comparison import Comparison, compare
+from adobench.checking.diagnosis.search import find_causes
 from adobench.checking.noise import estimate_noise
 from adobench.checking.result import CheckResult
-from adobench.base.errors import InputError
 from adobench.readers.recording import Recording
 from adobench.statistics.verdict import Criteria, Status, Verdict, percent, round_up
 
@@ -86,9 +86,9 @@ def _needed(recording: Recording, verdict: Verdict) -> list[str]:
 def _coverage(comparison: Comparison) -> list[str]:
     cells, include = comparison.field.cells, comparison.include
     compared = (
-        f"Compared {np.count_nonzero(include):,} of {include.size:,} {cells.kind} with {comparison.case}"
+        f"Compared {np.count_nonzero(include):,} of {include.size:,} {cells.noun} with {comparison.case}"
     )
-    if cells.kind != "points":
+    if not cells.are_points:
         compared += f"; they absorb {percent(comparison.light(include))} of the light"
     lines = [f"{compared}.", *(f"Left out {count:,}: {why}." for why, count in comparison.left_out.items())]
     if comparison.pooled:

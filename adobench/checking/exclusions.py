@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from adobench.model.case import Case
 from adobench.engines.diffusion import attenuation, diffuse_sources, transport_coefficient
-from adobench.model.field import Cells
+from adobench.model.case import Case
+from adobench.model.cells import Cells
 
 _MARGIN = 1.5
 _CYLINDER = 8  # how many flat faces a cylinder's wall counts as
@@ -22,7 +22,7 @@ def edge_bias(cells: Cells, case: Case, edge: str) -> np.ndarray:
     """A face that absorbs takes away, and one that reflects adds, at most the light of the source's image."""
     if edge not in ("wall", "cyclic"):
         return np.zeros(())
-    names = ("rho", "z") if cells.kind == "rings" else ("x", "y", "z")
+    names = ("rho", "z") if cells.are_rings else ("x", "y", "z")
     centres = [cells.centres(name).astype(np.float32) for name in names]
     decay = attenuation(case)
     direct, images = np.zeros((2, *cells.shape), np.float32)
@@ -55,7 +55,7 @@ def gate_bias(cells: Cells, case: Case, longest_path: float) -> np.ndarray:
     transport = transport_coefficient(case)
     nodes = np.linspace(0, float(distance.max()), 500)
     a = (nodes + 2 / transport) * math.sqrt(3 * transport / (4 * longest_path))
-    b = math.sqrt(case.mua * longest_path)
+    b = math.sqrt(case.medium.mua * longest_path)
     late = (special.erfc(b - a) - np.exp(-((a - b) ** 2)) * special.erfcx(a + b)) / 2
     late[nodes >= longest_path] = 1
     return np.interp(distance, nodes, np.clip(_MARGIN * late, 0, 1)).astype(np.float32)

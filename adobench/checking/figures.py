@@ -8,8 +8,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure as Canvas
 
 from adobench.checking.comparison import Comparison
-from adobench.report.style import COLOURS, FLUENCE, GREY, PAGE, new_figure
 from adobench.report import Figure, Table
+from adobench.report.style import COLOURS, FLUENCE, GREY, PAGE, new_figure
 
 _SHELLS = 30
 _MOST_POINTS = 2000
@@ -93,7 +93,7 @@ def _section(comparison: Comparison) -> Figure:
     cells, emitter = comparison.field.cells, comparison.case.source.emitters[0]
     names, where = list(cells.bounds), ""
     cut: list[slice | int] = [slice(None)] * len(names)
-    if cells.kind == "voxels":
+    if cells.are_voxels:
         axis = min((1, 0, 2), key=lambda axis: abs(emitter.direction[axis]))
         centres = cells.centres(names[axis]).ravel()
         cut[axis] = nearest = int(np.argmin(np.abs(centres - emitter.position[axis])))

@@ -87,7 +87,7 @@ def estimate_noise(recording: Recording, comparison: Comparison) -> tuple[Compar
     elif field.errors is not None:
         field = replace(field, errors=_FINEST_ERROR * np.abs(field.values))
         model = NoiseModel(description="none, since every error bar is 0")
-    elif (roughness := grid_roughness(comparison)) or (photons and field.cells.kind != "points"):
+    elif (roughness := grid_roughness(comparison)) or (photons and not field.cells.are_points):
         model = _photon_noise(recording, roughness)
     elif curve := curve_roughness(comparison):
         field = replace(field, errors=curve[0])

@@ -28,7 +28,7 @@ def combine(recordings: Iterable[Recording], count: int) -> Recording:
             f"{count} runs of {first.field.values.size:,} cells are past the limit of {MAX_VALUES:,} values; "
             "average them in groups first"
         )
-    batches = np.empty((count, *cells.shape), np.float32 if cells.kind == "voxels" else float)
+    batches = np.empty((count, *cells.shape), np.float32 if cells.are_voxels else float)
     names, photons, errors, roundings = [], [], [], []
     notes: list[str] = []
     for index, run in enumerate(itertools.chain([first], remaining)):
@@ -57,7 +57,7 @@ def combine(recordings: Iterable[Recording], count: int) -> Recording:
 
 def _refuse_mismatch(first: Recording, run: Recording) -> None:
     ours, theirs = first.field.cells, run.field.cells
-    same_cells = (ours.kind, ours.shape) == (theirs.kind, theirs.shape) and all(
+    same_cells = (list(ours.bounds), ours.shape) == (list(theirs.bounds), theirs.shape) and all(
         np.allclose(ours.bounds[name], theirs.bounds[name], rtol=1e-6, atol=1e-12) for name in ours.bounds
     )
     for what, same in [

@@ -61,7 +61,8 @@ class CheckResult:
         write_report(Report(title, [finding], figures(self._comparison), [table], self._provenance()), folder)
 
     def _provenance(self) -> dict[str, Any]:
-        setup = {key: value for key, value in vars(self._recording.setup).items() if value is not None}
+        said = vars(self._recording.setup).items()
+        setup = {key: value for key, value in said if value is not None and key != "stack"}
         case = {key: value for key, value in self._recording.case.describe().items() if key != "name"}
         return {
             "case (mm, 1/mm)": case,

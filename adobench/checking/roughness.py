@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, special
 
-from adobench.model.case import Case
-from adobench.engines.diffusion import transport_coefficient
 from adobench.checking.comparison import Comparison
+from adobench.engines.diffusion import transport_coefficient
+from adobench.model.case import Case
 
 _LIGHT_USED = 0.97
 _FEWEST_CONTRASTS = 6
@@ -117,8 +117,8 @@ def _contrast_share(case: Case, size: np.ndarray, rank: int) -> np.ndarray:
     k = radii / sizes[:, None]
     transport = transport_coefficient(case)
     flight = np.arctan(k / transport) / k
-    green = flight / np.maximum(1 - (transport - case.mua) * flight, case.mua * flight)
-    return np.exp(np.interp(np.log(size), np.log(sizes), np.log(case.mua * green.mean(axis=1))))
+    green = flight / np.maximum(1 - (transport - case.medium.mua) * flight, case.medium.mua * flight)
+    return np.exp(np.interp(np.log(size), np.log(sizes), np.log(case.medium.mua * green.mean(axis=1))))
 
 
 def curve_roughness(comparison: Comparison) -> tuple[np.ndarray, float] | None:

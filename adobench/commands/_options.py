@@ -6,9 +6,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from adobench.model.case import Case
 from adobench.base.errors import InputError
-from adobench.model.spelling import PHASE_FORMS, SOURCE_FORMS, parse_number
+from adobench.model.case import Case
+from adobench.model.phase import PHASE_FORMS
+from adobench.model.source import SOURCE_FORMS
+from adobench.model.spelling import parse_number
 
 _ROWS_AT_ONCE = 10_000
 
@@ -41,7 +43,9 @@ def add_case_arguments(parser: argparse.ArgumentParser) -> None:
 
 def case_from(arguments: argparse.Namespace) -> Case:
     phase = f"hg:{arguments.g!r}" if arguments.phase is None else arguments.phase
-    return Case.parse("", arguments.mua, arguments.mus, phase, arguments.source)
+    case = Case.parse("", arguments.mua, arguments.mus, phase, arguments.source)
+    case.require_steady_state()
+    return case
 
 
 def print_csv(columns: Mapping[str, np.ndarray]) -> None:

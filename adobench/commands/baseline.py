@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from adobench.study import baseline
+from adobench.base.bundled_files import BASELINE, IS_CHECKOUT
 from adobench.base.errors import InputError
 from adobench.base.files import write_bytes
 from adobench.pipeline.jobs import paths
-from adobench.base.bundled_files import BASELINE, IS_CHECKOUT
+from adobench.study import baseline
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,11 +4,12 @@ import argparse
 import sys
 from pathlib import Path
 
+from adobench.base.text.headings import MILLIMETRES
 from adobench.checking.api import OPTIONS, check_files
+from adobench.model.phase import PHASE_FORMS
+from adobench.model.source import SOURCE_FORMS
 from adobench.readers.recording import EDGES, QUANTITIES
 from adobench.report.writing import check_folder
-from adobench.model.spelling import PHASE_FORMS, SOURCE_FORMS
-from adobench.base.text.headings import MILLIMETRES
 from adobench.statistics.verdict import Criteria
 
 

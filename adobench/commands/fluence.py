@@ -5,10 +5,10 @@ import argparse
 import numpy as np
 
 import ado
-from adobench.model.coordinates import AXIS_FORMS, check_count, parse_axis
-from adobench.commands._options import add_case_arguments, case_from, number, print_csv
 from adobench.base.errors import InputError, refusals_as_bad_input
+from adobench.commands._options import add_case_arguments, case_from, number, print_csv
 from adobench.commands._points import read_points
+from adobench.model.coordinates import AXIS_FORMS, check_count, parse_axis
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

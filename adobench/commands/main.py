@@ -2,13 +2,9 @@
 
 import argparse
 import importlib
-import io
-import os
 import re
 import sys
-import traceback
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from adobench import __version__
@@ -64,5 +60,3 @@ def main(words: Sequence[str] | None = None) -> int:
         return status
 
     return guarded(command)
-
-

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import cosdg, sindg
 
 import ado
-from adobench.model.coordinates import AXIS_FORMS, check_count, parse_axis
-from adobench.commands._options import add_case_arguments, case_from, number, print_csv
 from adobench.base.errors import InputError, refusals_as_bad_input
+from adobench.commands._options import add_case_arguments, case_from, number, print_csv
 from adobench.commands._points import read_rays
+from adobench.model.coordinates import AXIS_FORMS, check_count, parse_axis
 from adobench.model.spelling import parse_vector
 
 

@@ -11,15 +11,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from adobench.base.exits import BAD_INPUT, CRASHED, ERROR_PREFIX
+from adobench.base.bundled_files import PROFILES, SNAKEFILE
 from adobench.base.errors import InputError
+from adobench.base.exits import BAD_INPUT, CRASHED, ERROR_PREFIX
 from adobench.base.files import write_text
 from adobench.pipeline.jobs import paths
-from adobench.base.bundled_files import PROFILES, SNAKEFILE
 from adobench.report.writing import REPORT_FILES, check_folder
+from adobench.statistics.verdict import Status
 from adobench.study.loading import Study
 from adobench.study.request import Request
-from adobench.statistics.verdict import Status
 
 _LOCK = f"{paths.WORK}/adobench.lock"
 _EXECUTORS = ("-e", "--executor", "--profile", "--workflow-profile")
@@ -29,7 +29,8 @@ _TALKATIVE = ("-n", "--dry-run", "--dryrun", "-q", "--quiet", "-p", "--printshel
 _CHATTER = re.compile(
     r"Select jobs to|Execute \d+ jobs|Finished jobid|DAG of jobs will|Updating checkpoint|\[[\w :]{24}\]$"
     r"|Assuming unrestricted|Using shell|Rules claiming more|Conda environments: ignored"
-    r"|RuleException:$|CalledProcessError in|Command .* -m adobench.pipeline.jobs gate |Shutting down|Exiting because"
+    r"|RuleException:$|CalledProcessError in|Command .* -m adobench.pipeline.jobs gate "
+    r"|Shutting down|Exiting because"
     r"|WorkflowError:$|At least one job did not"
 )
 # How the last line of a job's log starts, in order of urgency, and the exit status that it stands for.

@@ -15,14 +15,14 @@ def anisotropy(case: Case) -> float:
 
 def transport_coefficient(case: Case) -> float:
     """mua + mus′, in 1/mm."""
-    return case.mua + case.mus * (1 - anisotropy(case))
+    return case.medium.mut * (1 - anisotropy(case))
 
 
 def attenuation(case: Case) -> float:
     """The rate at which the fluence falls far from the source, in 1/mm, from no scattering to diffusion."""
     transport = transport_coefficient(case)
     # Forward scattering lets light travel further than diffusion says; this form errs on the low side.
-    return math.sqrt(3 * case.mua * transport / (1 + 2 * case.mua / transport))
+    return math.sqrt(3 * case.medium.mua * transport / (1 + 2 * case.medium.mua / transport))
 
 
 def diffuse_sources(case: Case, nodes: int) -> Iterator[tuple[float, np.ndarray, float]]:
@@ -52,6 +52,6 @@ def rough_log_fluence(case: Case, centres: np.ndarray, widths: np.ndarray) -> np
     terms = []
     for power, point, size in diffuse_sources(case, 4):
         r = np.sqrt(np.sum((centres - point[-centres.shape[1] :]) ** 2, axis=1) + blur + size**2 / 2)
-        diffuse = decay**2 / case.mua * (1 - case.mua / transport) / r
+        diffuse = decay**2 / case.medium.mua * (1 - case.medium.mua / transport) / r
         terms.append(np.log(power * (diffuse + np.exp((decay - transport) * r) / r**2)) - decay * r)
     return np.logaddexp.reduce(terms, axis=0)

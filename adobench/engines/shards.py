@@ -9,15 +9,19 @@ import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import montecarlo
 from adobench import __version__
-from adobench.model.case import Case
 from adobench.base.errors import InputError, refusals_as_bad_input
 from adobench.base.files import replacing
+from adobench.engines import simulation
+from adobench.model.case import Case
+from adobench.model.cells import Cells
+from adobench.model.observables import Observable
 from montecarlo.run import BATCHES, check_run
 
 FORMAT_VERSION = 1
@@ -37,7 +41,8 @@ class Plan:
     """
 
     case: Case
-    grid: montecarlo.Grid
+    observable: Observable
+    cells: Cells
     estimator: str = "reuse"
     seed: int = 0
     shard_photons: int | None = None
@@ -49,6 +54,10 @@ class Plan:
             check_run(
                 medium, self.grid, photons=self.full_size, estimator=self.estimator, batches=self.batches
             )
+
+    @property
+    def grid(self) -> Any:
+        return simulation.grid_of(self.case, self.observable, self.cells)
 
     @property
     def full_size(self) -> int:
@@ -104,15 +113,14 @@ class Plan:
 
     def run(self, index: int, photons: int | None = None) -> "Shard":
         """Simulate one shard, a full one by default."""
-        medium, source = self.case.for_montecarlo()
         start = time.process_time()
-        tally = montecarlo.simulate(
-            medium,
-            self.grid,
+        tally = simulation.tally(
+            self.case,
+            self.observable,
+            self.cells,
             photons=self.full_size if photons is None else photons,
             seed=self.seed,
             stream=index,
-            source=source,
             estimator=self.estimator,
             batches=self.batches,
         )

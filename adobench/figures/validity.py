@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from adobench.report import style
 from adobench.figures.map import on_grid, shape_axes
+from adobench.report import style
 from adobench.study.products import ValidityMap
 
 _PANELS = {"diffusion": "Diffusion approximation", "modes_3_3": r"($l_\mathrm{max}$, $N$) = (3, 3)"}

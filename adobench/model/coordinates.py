@@ -1,5 +1,7 @@
 """Lists of coordinates, as the command line and studies spell them."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,14 +17,16 @@ def check_count(count: int, what: str) -> None:
         raise InputError(f"{what} give {count:,} points, past the limit of {MOST_POINTS:,}")
 
 
-def parse_axis(text: str, what: str) -> NDArray[np.float64]:
-    """`5`, `1,2,3`, or `FIRST:LAST:COUNT` with both ends included."""
+def parse_axis(
+    text: str, what: str, parse: Callable[[str, str], float] = parse_number
+) -> NDArray[np.float64]:
+    """`5`, `1,2,3`, or `FIRST:LAST:COUNT` with both ends included. `parse` reads a value, such as a time."""
     if ":" not in text:
-        return np.array([parse_number(part, what) for part in text.split(",")])
+        return np.array([parse(part, what) for part in text.split(",")])
     parts = text.split(":")
     if len(parts) != 3:
         raise InputError(f"{what} must be {AXIS_FORMS}, not {text!r}")
-    first, last, count = (parse_number(part, what) for part in parts)
+    first, last, count = parse(parts[0], what), parse(parts[1], what), parse_number(parts[2], what)
     if not (count.is_integer() and 1 <= count <= MOST_POINTS):
         raise InputError(f"{what}: COUNT in {text!r} must be a whole number from 1 to {MOST_POINTS:,}")
     if count == 1:

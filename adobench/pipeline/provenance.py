@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
 
-from adobench.pipeline.jobs.records import now
 from adobench.base.bundled_files import ROOT, source_hash
+from adobench.pipeline.jobs.records import now
 from adobench.report.content import versions
 from adobench.study.loading import Study
 

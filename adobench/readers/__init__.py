@@ -21,8 +21,12 @@ _REFUSED = {
 _ALIKE = {".pickle": ".pkl", ".jdat": ".mch", ".jdt": ".mch"}
 
 
-def read_result(path: Path, input_file: Path | None, given: Setup) -> Recording:
-    """Read one run. What is `given` overrides what the files say."""
+def read_result(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
+    """Read one run, with a recording for each thing that it tallied. What is `given` overrides the files."""
+    return [_read(path, input_file, given)]
+
+
+def _read(path: Path, input_file: Path | None, given: Setup) -> Recording:
     name = path.name.lower()
     suffix = ".nii.gz" if name.endswith(".nii.gz") else _ALIKE.get(path.suffix.lower(), path.suffix.lower())
     if not path.is_file():

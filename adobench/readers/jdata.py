@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from adobench.base.errors import InputError
+from adobench.base.text.decoding import read_bytes, read_text
 from adobench.readers import bjdata
 from adobench.readers.arrays import MAX_INFLATED_BYTES, Volume, check_size, inflate
-from adobench.base.text.decoding import read_bytes, read_text
 
 _TYPES = {"single": "f4", "double": "f8", "half": "f2", "logical": "u1"} | {
     f"{sign}int{8 * size}": f"{sign or 'i'}{size}" for sign in ("", "u") for size in (1, 2, 4, 8)

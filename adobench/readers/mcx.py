@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.model.field import Cells
+from adobench.model.cells import Cells
+from adobench.model.phase import Phase
 from adobench.readers.arrays import Volume, check_size, spell_shape
 from adobench.readers.mcx_domain import box_shape, uniform_medium
 from adobench.readers.mcx_settings import Settings
 from adobench.readers.mcx_source import read_source
 from adobench.readers.recording import Recording, Setup, record
-from adobench.model.spelling import Phase
 
 # The command line reads the first letter alone, so "flux" is the fluence there, but the rate in pmcx.
 _LETTERS = {"x": "rate", "f": "fluence", "e": "energy"}

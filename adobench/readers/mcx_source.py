@@ -3,15 +3,15 @@
 import numpy as np
 
 from adobench.base.errors import InputError
+from adobench.model.source import Emitter, Source
 from adobench.readers.mcx_settings import Settings
 from adobench.readers.recording import in_mm
-from adobench.model.spelling import Emitter, Source
 
 _KINDS = {"pencil": "pencil", "isotropic": "point", "gaussian": "gaussian", "disk": "flat-top"}
 
 
-def read_source(settings: Settings, voxel: float, *, overridden: bool) -> str:
-    """The source's spelling. If the user has `overridden` it, only its place and direction matter."""
+def read_source(settings: Settings, voxel: float, *, overridden: bool) -> Source:
+    """If the user has `overridden` it, only its place and direction matter."""
     positions = _rows(settings, "srcpos", None)
     directions = _rows(settings, "srcdir", [0, 0, 1])
     sizes = _rows(settings, "srcparam1", [0, 0, 0])
@@ -28,7 +28,7 @@ def read_source(settings: Settings, voxel: float, *, overridden: bool) -> str:
     size = in_mm(abs(sizes[0, 0]), voxel) if kind in ("gaussian", "flat-top") else None
     if size == 0:
         kind, size = "pencil", None
-    return str(Source((Emitter(kind, size, (x, y, z), (u, v, w)),)))
+    return Source((Emitter(kind, size, (x, y, z), (u, v, w)),))
 
 
 def _rows(settings: Settings, key: str, default: list[int] | None) -> np.ndarray:

@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.model.field import Cells
+from adobench.base.text import read_text
+from adobench.base.text.numbers import to_number
+from adobench.model.cells import Cells
+from adobench.model.phase import Phase
+from adobench.model.source import Emitter, Source
 from adobench.readers.arrays import read_raw
 from adobench.readers.mcx import refuse_garbage
 from adobench.readers.recording import Recording, Setup, in_mm, record
-from adobench.model.spelling import Emitter, Phase, Source
-from adobench.base.text import read_text
-from adobench.base.text.numbers import to_number
 
 _MM = 10  # in a cm
 _FIELDS = (
@@ -105,7 +106,7 @@ def _uniform_tissue(header_file: Path, tissues: np.ndarray, shape: tuple[int, ..
     return tissues[0].tolist()
 
 
-def _source(path: Path, header: dict[str, float], *, overridden: bool) -> str:
+def _source(path: Path, header: dict[str, float], *, overridden: bool) -> Source:
     at = (in_mm(header["xs"], _MM), in_mm(header["ys"], _MM), in_mm(header["zs"], _MM))
     spread = header["radius"] + header["waist"] + math.hypot(header["xs"], header["ys"])
     if header["launchflag"] == 1:
@@ -121,4 +122,4 @@ def _source(path: Path, header: dict[str, float], *, overridden: bool) -> str:
             "a kind that differs between versions. Use launchflag 1, mcflag 2, or mcflag 0 with a far focus; "
             "or spell the source with --source"
         )
-    return str(Source((emitter,)))
+    return Source((emitter,))

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.readers.arrays import Volume, check_size, inflate, read_raw
 from adobench.base.text.decoding import read_bytes
+from adobench.readers.arrays import Volume, check_size, inflate, read_raw
 
 _HEADER_BYTES = 348
 _MAX_OFFSET = 2**24

@@ -1,23 +1,30 @@
-"""What a reader gives the check: the fluence on cells, and what is known about the run that made it."""
+"""What a reader gives the check: an observable on cells, and what is known about the run that made it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from dataclasses import field as dataclass_field
 from typing import Self
 
 import numpy as np
 
-from adobench.model.case import Case
 from adobench.base.errors import InputError, refusals_as_bad_input
-from adobench.model.field import Cells, Field
-from adobench.model.spelling import Phase, Source, spell_number
 from adobench.base.text.headings import MILLIMETRES
+from adobench.model.case import Case
+from adobench.model.cells import Cells
+from adobench.model.field import Field
+from adobench.model.geometry import LIGHT_SPEED, Geometry, Medium, Stack
+from adobench.model.observables import OBSERVABLES, Fluence, Observable
+from adobench.model.phase import Phase
+from adobench.model.source import Source
 
-LIGHT_SPEED = 299_792_458_000.0  # mm/s
 QUANTITIES = {
     "fluence": "1/mm²",
     "rate": "1/(mm² s)",
     "energy": "absorbed in each cell",
     "absorption": "absorbed in each mm³",
+    "reflectance": "leaving through the top face, less the specular reflection",
+    "transmittance": "leaving through the bottom face",
 }
 #: What becomes of a photon at the edge of the grid.
 EDGES = {
@@ -37,7 +44,8 @@ class Setup:
     mua: float | None = None
     mus: float | None = None
     phase: Phase | None = None
-    source: str | None = None
+    stack: Stack | None = None  # in place of mua, mus, phase and n
+    source: Source | None = None
     quantity: str | None = None
     scale: float | None = None  # multiplies the values
     photons: float | None = None
@@ -46,6 +54,7 @@ class Setup:
     gate_width: float | None = None
     n: float | None = None
     edge: str | None = None
+    box: tuple[tuple[float, float], ...] | None = None  # the ends in x, y and z of a box with such an edge
     voxel: float | None = None
     shape: tuple[int, ...] | None = None
     length_unit: str | None = None  # of a table whose header names none
@@ -66,7 +75,7 @@ class Setup:
         """These settings, and a file's where these are silent."""
         said = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not None}
         if self.source and stated.source:
-            said["source"] = _placed_like(self.source, stated.source)
+            said["source"] = self.source.placed_like(stated.source)
         return replace(stated, **said)
 
 
@@ -75,34 +84,26 @@ def in_mm(length: float, unit: float) -> float:
     return float(f"{length * unit:.14g}")
 
 
-def _placed_like(source: str, stated: str) -> str:
-    """`--source point` changes the kind of source, and keeps the file's place and direction."""
-    emitters, others = Source.parse(source).emitters, Source.parse(stated).emitters
-    if len(emitters) > 1 or len(others) > 1:
-        return source
-    keys = {part.partition("=")[0].strip() for part in source.lower().split(":")}
-    kept = {"at": others[0].position} | (
-        {} if emitters[0].kind == "point" else {"along": others[0].direction}
-    )
-    return source + "".join(
-        f":{key}={','.join(map(spell_number, vector))}" for key, vector in kept.items() if key not in keys
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Recording:
-    name: str
+    """One tally of a run, in the model's units and per unit incident power."""
+
+    name: str  # of the file
     case: Case
-    field: Field  # the fluence, in 1/mm²
+    observable: Observable
+    field: Field
     setup: Setup
     rounding: np.ndarray | None = None  # the most that printing can have changed each value
     conserves_energy: bool = False  # whether no photon deposits more than its own weight
     notes: tuple[str, ...] = ()
+    label: str = ""  # what the code calls this tally, where a run has several
+    left_out: Mapping[str, np.ndarray] = dataclass_field(default_factory=dict)  # masks, by the reason
 
     @property
     def longest_path(self) -> float:
-        """How far, in mm, a photon gets before the last time gate stops it."""
-        return LIGHT_SPEED * self.setup.gate / (self.setup.n or 1) if self.setup.gate else math.inf
+        """How far, in mm, a photon surely gets before the last time gate stops it."""
+        index = max(medium.n for medium in self.case.geometry.media)
+        return LIGHT_SPEED * self.setup.gate / index if self.setup.gate else math.inf
 
 
 def record(
@@ -114,34 +115,47 @@ def record(
     errors: np.ndarray | None = None,
     rounding: np.ndarray | None = None,
 ) -> Recording:
-    """Convert a run's values, in the quantity that `setup` names, to fluence."""
+    """Convert a run's values from the quantity that `setup` names to an observable."""
+    case = Case(name, _geometry(name, setup), setup.source or Source())
+    if "rho" in cells and not case.source.is_axial:
+        raise InputError(f"{name}: rings need a source on the z axis and along it, not {case.source}")
+    if cells.are_steady:
+        case.require_steady_state()
+    with refusals_as_bad_input(name):
+        Field(cells, values, errors)
+    if not np.any(values if Fluence().is_signed(cells) else values > 0):
+        raise InputError(f"{name} holds no light: no value is above 0")
+    if errors is not None and errors.min() < 0:
+        raise InputError(f"{name}: errors cannot be negative, but one is {errors.min():g}")
+    observable, factor = _observable(name, cells, case, setup)
+    factor = factor * (setup.scale or 1)
+    field = Field(cells, values * factor, None if errors is None else errors * factor)
+    return Recording(name, case, observable, field, setup, None if rounding is None else rounding * factor)
+
+
+def _geometry(name: str, setup: Setup) -> Geometry:
+    if setup.stack:
+        return setup.stack
     if setup.mua is None or setup.mus is None or setup.phase is None:
         missing = {"--mua": setup.mua, "--mus": setup.mus, "--g or --phase": setup.phase}
         raise InputError(
             f"{name} does not say what the medium is: give "
             + ", ".join(flag for flag, value in missing.items() if value is None)
         )
-    case = Case(name, setup.mua, setup.mus, setup.phase, Source.parse(setup.source or "pencil"))
-    if cells.kind == "rings" and not case.source.is_axial:
-        raise InputError(f"{name}: rings need a source on the z axis and along it, not {case.source}")
-    with refusals_as_bad_input(name):
-        Field(cells, values, errors)
-    if not (values > 0).any():
-        raise InputError(f"{name} holds no light: no value is above 0")
-    if errors is not None and errors.min() < 0:
-        raise InputError(f"{name}: errors cannot be negative, but one is {errors.min():g}")
-    factor = _to_fluence(name, cells, case, setup) * (setup.scale or 1)
-    field = Field(cells, values * factor, None if errors is None else errors * factor)
-    return Recording(name, case, field, setup, None if rounding is None else rounding * factor)
+    return Medium(setup.mua, setup.mus, setup.phase, setup.n or 1.0)
 
 
-def _to_fluence(name: str, cells: Cells, case: Case, setup: Setup) -> np.ndarray | float:
-    if setup.quantity == "rate":
-        if not (width := setup.gate_width or setup.gate):
+def _observable(name: str, cells: Cells, case: Case, setup: Setup) -> tuple[Observable, np.ndarray | float]:
+    """What the values stand for, and the factor that makes them that."""
+    quantity, factor = setup.quantity or "fluence", np.ones(())
+    if quantity == "rate":
+        if not (width := 1 if "time" in cells else setup.gate_width or setup.gate):
             raise InputError(f"{name} is a fluence rate: give the time gate, in seconds, with --gate")
-        return width
-    if setup.quantity == "energy":
-        if cells.kind == "points":
+        return Fluence(), width
+    if quantity == "energy":
+        if cells.are_points:
             raise InputError(f"{name}: points have no volume to hold energy; give --bin-size")
-        return 1 / (case.mua * cells.volumes())
-    return 1 / case.mua if setup.quantity == "absorption" else 1.0
+        quantity, factor = "absorption", 1 / cells.volumes()
+    if quantity == "absorption" and not case.is_layered and case.medium.mua > 0:
+        return Fluence(), factor / case.medium.mua
+    return OBSERVABLES[quantity](), factor

@@ -7,12 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.model.field import Bounds, Cells
-from adobench.readers.arrays import MAX_VOXELS
-from adobench.readers.recording import Recording, Setup, record
-from adobench.model.spelling import Source
 from adobench.base.text import Table, read_table
 from adobench.base.text.headings import MILLIMETRES, inverse_length
+from adobench.model.cells import Bounds, Cells
+from adobench.readers.arrays import MAX_VOXELS
+from adobench.readers.recording import Recording, Setup, record
 
 _AXES = {"rho": ("rho", "r", "radius"), "x": ("x",), "y": ("y",), "z": ("z", "depth")}
 _LOWER, _UPPER = ("min", "lo", "low", "lower", "inner"), ("max", "hi", "high", "upper", "outer")
@@ -43,7 +42,7 @@ def read(path: Path, given: Setup) -> Recording:
     setup = given.over(Setup(quantity=quantity, edge="open"))
     radial = any(table.find(*_names("rho", ends)) is not None for ends in (_CENTRE, _LOWER))
     axes = ("rho", "z") if radial else ("x", "y", "z")
-    if radial and not Source.parse(setup.source or "pencil").is_axial:
+    if radial and setup.source and not setup.source.is_axial:
         raise InputError(f"{path}: rho and z need a source on the z axis and along it, not {setup.source}")
     if setup.bin_size and len(setup.bin_size) not in (1, len(axes)):
         raise InputError(f"--bin-size needs one number, or one for each of {', '.join(axes)}")

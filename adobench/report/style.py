@@ -13,9 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from adobench.model.case import Case
 from adobench.base.files import write_bytes
-from adobench.model.spelling import Source
+from adobench.model.case import Case
+from adobench.model.source import Source
 
 T = TypeVar("T")
 
@@ -94,12 +94,12 @@ def plain(text: str) -> str:
 
 def describe(case: Case) -> str:
     """The medium, and on a second line what is not the paper's kind of phase function or source."""
-    medium = rf"$\mu_a$ = {case.mua:.4g} mm$^{{-1}}$, $\mu_s$ = {case.mus:.4g} mm$^{{-1}}$"
+    medium = rf"$\mu_a$ = {case.medium.mua:.4g} mm$^{{-1}}$, $\mu_s$ = {case.medium.mus:.4g} mm$^{{-1}}$"
     others = [] if case.source == Source() else [str(case.source)]
-    if case.phase.kind == "hg":
-        medium += f", $g$ = {case.phase.arguments[0]:g}".replace("-", "\N{MINUS SIGN}")
+    if case.medium.phase.kind == "hg":
+        medium += f", $g$ = {case.medium.phase.arguments[0]:g}".replace("-", "\N{MINUS SIGN}")
     else:
-        others.insert(0, str(case.phase))
+        others.insert(0, str(case.medium.phase))
     return "\n".join(filter(None, [medium, *map(plain, textwrap.wrap(", ".join(others), 52, max_lines=2))]))
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from adobench.model.field import Cells
+from adobench.model.cells import Cells
 
 SINGLE_CELLS = 20_000  # how many cells, those that hold the most light, are also tested one by one
 _LEVELS = 1 << 16
@@ -27,6 +27,7 @@ class Regions:
     members: sparse.csr_array  # (regions, leaves)
     family: np.ndarray  # the name of each region's family
     risk: np.ndarray  # each region's share of the false-alarm rate; they sum to 1
+    turn: np.ndarray | float  # for each included cell, the factor that makes its exact value positive
 
     @cached_property
     def volumes(self) -> np.ndarray:
@@ -34,18 +35,24 @@ class Regions:
 
     def total(self, per_cell: np.ndarray) -> np.ndarray:
         """The sum over each region of a quantity given for each included cell."""
+        if np.iscomplexobj(per_cell):
+            return self.total(per_cell.real) + 1j * self.total(per_cell.imag)
         return self.members @ np.bincount(self.leaf_of, per_cell)
 
     def integral(self, density: np.ndarray) -> np.ndarray:
-        """The integral over each region of a quantity given on all the cells."""
+        """The integral over each region of a size, such as an error, given on all the cells."""
         return self.total(density[self.include] * self.volumes)
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        """The same for values, each turned first so that cells of opposite sign or phase don't cancel."""
+        return self.total(values[self.include] * self.turn * self.volumes)
 
     def describe(self, region: int) -> str:
         chosen = np.zeros(self.cells.shape, dtype=bool)
         chosen[self.include] = self.members[[region]].toarray()[0].astype(bool)[self.leaf_of]
         count = np.count_nonzero(chosen)
         what = "one cell" if count == 1 else f"{_NAMES[self.family[region]]} ({count:,} cells)"
-        return f"{what} at {self.cells.extent(chosen)}"
+        return f"{what} at {self.cells.extent(chosen)}" if self.cells.bounds else "the total"
 
 
 _NAMES = {
@@ -61,7 +68,10 @@ _NAMES = {
 
 def draw_regions(cells: Cells, exact: np.ndarray, include: np.ndarray) -> Regions:
     """Regions from single cells up to the whole, so that nearly empty cells count in a larger one."""
-    level = exact[include]
+    level = np.abs(exact[include])
+    turn: np.ndarray | float = 1.0
+    if np.iscomplexobj(exact) or (exact[include] < 0).any():
+        turn = np.divide(np.conj(exact[include]), level, out=np.ones_like(exact[include]), where=level > 0)
     light = level * cells.volumes()[include]
     shell = _shells(level, light)
     corner, axes = _corners(cells, include, light)
@@ -78,6 +88,8 @@ def draw_regions(cells: Cells, exact: np.ndarray, include: np.ndarray) -> Region
         "patches": (0.1, [band << axes | corner]),
         "cells": (0.2, [single]),
     }
+    if level.size == 1:  # every region would be the same
+        families = {"whole": (1.0, [half])}
     blocks = {
         name: sparse.vstack([_members(p) for p in partitions]) for name, (_, partitions) in families.items()
     }
@@ -86,7 +98,7 @@ def draw_regions(cells: Cells, exact: np.ndarray, include: np.ndarray) -> Region
         [share / count for (share, _), count in zip(families.values(), counts, strict=True)], counts
     )
     members = sparse.csr_array(sparse.vstack(list(blocks.values())))
-    return Regions(cells, include, leaf_of, members, np.repeat(list(families), counts), risk)
+    return Regions(cells, include, leaf_of, members, np.repeat(list(families), counts), risk, turn)
 
 
 def _shells(level: np.ndarray, light: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Pass, fail or inconclusive: an estimate against the exact values. docs/verdict.md has the reasoning."""
 
+import cmath
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
@@ -70,25 +71,31 @@ class Noise(NamedTuple):
 
     def relative(self, found: np.ndarray) -> np.ndarray:
         """Infinite for an empty region, and for an error of 0, which stands for an unknown one."""
-        size = found if self.size is None else self.size
+        size = np.abs(found) if self.size is None else self.size
         known = (size > 0) & (self.error > 0)
         return np.divide(self.error, size, out=np.full(size.shape, np.inf), where=known)
 
 
 @dataclass(frozen=True)
 class Difference:
-    """One region: estimate / exact − 1, its noise, and how many times the noise it exceeds the tolerance."""
+    """One region: estimate / exact − 1, its noise, and how many times the noise it exceeds the tolerance.
+
+    For complex values `relative` compares the amplitudes, and `phase` is the estimate's lead in radians.
+    """
 
     where: str
     relative: float
     noise: float
     t: float
     threshold: float
+    phase: float = 0.0
 
     def __str__(self) -> str:
         size = f"{percent(abs(self.relative))} too {'high' if self.relative > 0 else 'low'}"
         if not -0.9 < self.relative < 1:
             size = f"{1 + self.relative:.4g} times the exact value"
+        if abs(self.phase) > self.noise:
+            size += f" in amplitude and {math.degrees(self.phase):+.3g}° off in phase"
         return f"{size} (noise {percent(self.noise)}) in {self.where}"
 
 
@@ -142,7 +149,8 @@ def judge(
     """Compare a field with the exact averages over the same cells, or those of them in `include`.
 
     The noise comes from the field's batches, or else from its errors, unless `noise` is given. If that
-    offers several estimates, they share the risk.
+    offers several estimates, they share the risk. Values may be signed or complex: the test is on the
+    modulus of each region's difference.
     """
     criteria = criteria or Criteria()
     include = np.ones(field.cells.shape, dtype=bool) if include is None else include
@@ -150,16 +158,16 @@ def judge(
         raise ValueError("the exact values must be finite, on the field's cells, and at least one")
     regions = draw_regions(field.cells, exact, include)
     noises = noise(regions) if noise else field_noise(field, regions)
-    found, expected = regions.integral(field.values), regions.integral(exact)
+    found, expected = regions.sums(field.values), regions.integral(np.abs(exact))
     allowed = criteria.tolerance * expected + (0 if exact_error is None else regions.integral(exact_error))
 
     risk = regions.risk * criteria.false_alarms * _RISK_SPENT
     spread, threshold, freedom = _sharpest(noises if isinstance(noises, list) else [noises], found, risk)
     # A sum that is low by chance has a low error estimate too, so scale the error up to the exact value.
-    scale = np.maximum(np.maximum(found, expected), np.finfo(float).tiny)
+    scale = np.maximum(np.maximum(np.abs(found), expected), np.finfo(float).tiny)
     t = (np.abs(found - expected) - allowed) / scale / spread
 
-    halves = regions.family == "halves"
+    halves = regions.family == ("halves" if t.size > 1 else "whole")
     margin = float(np.max(((threshold + special.stdtrit(freedom, _POWER)) * spread)[halves]))
     slack = float(np.max(allowed[halves] / np.maximum(expected[halves], np.finfo(float).tiny)))
     resolution = (slack + margin) / (1 - margin) if margin < 1 else math.inf
@@ -170,8 +178,10 @@ def judge(
     worst = None
     if np.isfinite(spread).any():
         k = int(np.argmax(np.where(np.isfinite(spread), t / threshold, -np.inf)))
-        relative = float(found[k]) / float(expected[k]) - 1 if expected[k] > 1e-300 else math.inf
-        worst = Difference(regions.describe(k), relative, float(spread[k]), float(t[k]), float(threshold[k]))
+        size, phase = cmath.polar(found[k]) if np.iscomplexobj(found) else (float(found[k]), 0.0)
+        relative = size / float(expected[k]) - 1 if expected[k] > 1e-300 else math.inf
+        significance = float(spread[k]), float(t[k]), float(threshold[k])
+        worst = Difference(regions.describe(k), relative, *significance, phase)
     return Verdict(
         status=Status.FAIL if failed else Status.PASS if precise else Status.INCONCLUSIVE,
         resolution=resolution,
@@ -187,10 +197,11 @@ def judge(
 def field_noise(field: Field, regions: Regions) -> Noise:
     """Noise that holds under any correlation: sums taken batch by batch, or else errors added linearly."""
     if field.batches is not None and field.weights is not None:
-        sums = np.array([regions.integral(batch) for batch in field.batches])
+        sums = np.array([regions.sums(batch) for batch in field.batches])
         mean, error = mean_and_error(sums, field.weights)
+        scatter = np.hypot(np.ptp(sums.real, axis=0), np.ptp(sums.imag, axis=0))
         # Batches that tie, as with one hit in each, say nothing of their noise.
-        return Noise(np.where(np.ptp(sums, axis=0) > _TIE * mean, error, 0), len(sums) - 1)
+        return Noise(np.where(scatter > _TIE * np.abs(mean), error, 0), len(sums) - 1)
     if field.errors is None:
         raise ValueError("a field with neither batches nor errors needs a model of its noise")
     return Noise(regions.integral(field.errors), ASSUMED_FREEDOM)

@@ -1,6 +1,5 @@
 """Baselines: a few hundred rows of each product of an earlier run, in one JSON file for each study."""
 
-import hashlib
 import json
 import re
 from collections.abc import Mapping
@@ -11,13 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from adobench.model.case import Case
 from adobench.base.errors import InputError
+from adobench.model.case import Case
+from adobench.model.geometry import Medium
+from adobench.model.phase import PHASES, Phase
+from adobench.model.source import Source
 from adobench.study.loading import Study, file_stem
 from adobench.study.products import Cost, Simulated
 
 FORMAT = "adobench baseline"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_ROWS = 420
 
 # The columns that say where a row is, and those that are compared.
@@ -35,17 +37,21 @@ class Entry:
 
     origin: str
     kind: str
-    physics: Mapping[str, Any]
+    physics: Mapping[str, Any]  # the identity of its case
     frame: pd.DataFrame
 
 
-def physics(case: Case) -> dict[str, Any]:
-    """What an entry must share with a case to be compared with it. It is part of the stored format."""
-    phase = str(case.phase)
-    if case.phase.file:
-        numbers = " ".join(f"{value:.9e}" for value in np.ravel(case.phase.arguments))
-        phase = f"{case.phase.kind}:{hashlib.sha256(numbers.encode()).hexdigest()[:16]}"
-    return {"mua": case.mua, "mus": case.mus, "phase": phase, "source": str(case.source)}
+def _identity_from_version_1(physics: Mapping[str, Any]) -> dict[str, Any]:
+    """Version 1 spelt out an infinite medium, with a digest in place of a phase function's file."""
+    kind, _, numbers = physics["phase"].partition(":")
+    from_file = PHASES[kind][1] == ("FILE",)
+    medium = Medium(
+        physics["mua"], physics["mus"], Phase(kind) if from_file else Phase.parse(physics["phase"])
+    )
+    stored = Case("", medium, Source.parse(physics["source"])).identity
+    if from_file:
+        stored["geometry"]["phase"]["arguments"] = numbers
+    return stored
 
 
 def rounded_places(frame: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +74,7 @@ def snapshot(
             if name in frame:
                 columns[name] = [float(f"{value:.{_DIGITS.get(name, 11)}g}") for value in frame[name]]
         entry: dict[str, Any] = {"name": product.name, "kind": product.kind, "case": product.case.name}
-        entry |= {"physics": physics(product.case)}
+        entry |= {"physics": product.case.identity}
         if isinstance(product, Simulated):
             run = made["products"][product.name]["monte_carlo"]
             entry["monte_carlo"] = {key: run[key] for key in ("estimator", "seed", "photons")}
@@ -120,7 +126,10 @@ def load(folder: Path) -> list[Entry]:
 
 
 def _entries(stored: Mapping[str, Any], path: Path) -> list[Entry]:
+    migrate = _identity_from_version_1 if stored["format_version"] == 1 else dict
     return [
-        Entry(path.name, entry["kind"], entry["physics"], pd.DataFrame(entry["columns"], dtype=float))
+        Entry(
+            path.name, entry["kind"], migrate(entry["physics"]), pd.DataFrame(entry["columns"], dtype=float)
+        )
         for entry in stored["entries"]
     ]

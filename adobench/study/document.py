@@ -15,10 +15,10 @@ from typing import Any
 import jsonschema
 import yaml
 
-from adobench.base.errors import InputError
 from adobench.base.bundled_files import SCHEMA
-from adobench.model.spelling import parse_number
+from adobench.base.errors import InputError
 from adobench.base.text import read_text
+from adobench.model.spelling import parse_number
 
 VERSION = 1
 MOST_VALUES = 200_000

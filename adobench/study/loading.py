@@ -11,14 +11,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from adobench.model.coordinates import parse_axis
-from adobench.model.case import Case
 from adobench.base.errors import InputError
-from adobench.model.spelling import Source, spell_number
+from adobench.model.case import Case
+from adobench.model.coordinates import parse_axis
+from adobench.model.source import Source
+from adobench.model.spelling import spell_number
+from adobench.statistics.verdict import Criteria
 from adobench.study import products
 from adobench.study.document import Document, Place
 from adobench.study.products import Axis, Bins, Order, Product, Sampling, digest
-from adobench.statistics.verdict import Criteria
 
 MOST_POINTS_ON_AN_AXIS = 2000
 MOST_RINGS = 10_000
@@ -130,7 +131,7 @@ class _CaseReader:
             with self._blaming(key):
                 Case.parse("", mua, mus, "isotropic")
         with self._blaming("mua"):
-            Case.parse("", entry["mua"], entry["mus"], "isotropic").for_ado()
+            Case.parse("", entry["mua"], entry["mus"], "isotropic").require_steady_state()
         with self._blaming("source"):
             Case.parse("", 1, 1, "isotropic", entry.get("source", "pencil")).for_ado()
         with self._blaming("phase"):
@@ -193,7 +194,7 @@ class _CaseReader:
         if rho[0] == 0:
             raise self.error(("map", "rho"), "must start above 0: on a beam the fluence is infinite")
         yield products.FluenceMap(f"{self.stem}-map", self.case, rho, z)
-        if self.case.source == Source() and self.case.mus > 0:
+        if self.case.source == Source() and self.case.medium.mus > 0:
             yield products.ValidityMap(f"{self.stem}-validity", self.case, rho, z)
 
     def _cost(self) -> Iterator[Product]:
@@ -216,7 +217,7 @@ class _CaseReader:
             raise self.error(keys, "the printed method is only for the pencil beam from the origin along +z")
 
     def _need_scattering(self, *keys: str) -> None:
-        if self.case.mus == 0:
+        if self.case.medium.mus == 0:
             raise self.error(keys, "needs mus above 0: the modes describe scattered light")
 
     def _axis(self, *keys: str | int, fewest: int = 1) -> Axis:

@@ -1,23 +1,19 @@
 """What a study asks for. Each product is one figure with its data, and `name` is the stem of its files."""
 
-import hashlib
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adobench.model.case import Case
+from adobench.model.identity import digest
 
 Array = NDArray[np.float64]
 Axis = tuple[float, ...]
 
 _MOST_FILLING = 100
-
-
-def digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 class Order(NamedTuple):
@@ -99,8 +95,7 @@ class Product:
     @property
     def identity(self) -> str:
         """Equal exactly when the deterministic values are: no name and no Monte Carlo setting enters it."""
-        settings = [getattr(self, f.name) for f in fields(self) if f.compare and f.name != "case"]
-        return digest(self.kind, self.case.physics, settings)
+        return digest(self.kind, self)
 
 
 @dataclass(frozen=True)
@@ -134,7 +129,7 @@ class Comparison(Simulated):
         """Less for wide or off-axis beams, whose averages cost far more, and for a table's kinks."""
         source = self.case.source
         narrow = source.is_axial and all(emitter.size is None for emitter in source.emitters)
-        return 1e-6 if narrow and self.case.phase.kind != "table" else 1e-4
+        return 1e-6 if narrow and self.case.medium.phase.kind != "table" else 1e-4
 
 
 @dataclass(frozen=True)
@@ -146,7 +141,7 @@ class Radiance(Simulated):
     @property
     def rtol(self) -> float:
         """Less within ten mean free paths of the axis, where the solver falls short of 1e-4."""
-        return 1e-4 if self.rho.lower[0] * (self.case.mua + self.case.mus) >= 10 else 1e-3
+        return 1e-4 if self.rho.lower[0] * (self.case.medium.mut) >= 10 else 1e-3
 
     @property
     def mu_edges(self) -> Array:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from adobench.study import baseline
 from adobench.model.field import Field
-from adobench.statistics.regions import Regions
 from adobench.report import Finding
+from adobench.statistics.regions import Regions
+from adobench.statistics.verdict import Criteria, Noise, Status, field_noise, judge, percent
+from adobench.study import baseline
 from adobench.study.loading import Study
 from adobench.study.products import Cost, Product
-from adobench.statistics.verdict import Criteria, Noise, Status, field_noise, judge, percent
 
 FALSE_ALARMS = 1e-3
 # A stored cell that is noisier than this holds too few hits for its own error to be trusted.
@@ -60,7 +60,7 @@ def compare(
 
 def _stored_rows(product: Product, frame: pd.DataFrame, entry: baseline.Entry) -> pd.DataFrame | None:
     """The entry's values for each row of the frame, with NaN where it has none."""
-    if (entry.kind, entry.physics) != (product.kind, baseline.physics(product.case)):
+    if (entry.kind, entry.physics) != (product.kind, product.case.identity):
         return None
     places = baseline.rounded_places(frame)
     shared = [name for name in places if name in entry.frame]
@@ -91,7 +91,7 @@ def _changed_values(product: Product, frame: pd.DataFrame, stored: pd.DataFrame)
 
 def _is_rounding(product: Product, frame: pd.DataFrame) -> pd.Series:
     """Beside the source's plane the printed integrand grows as q^(lmax − 1), and amplifies rounding."""
-    return (frame["lmax"] > 3) & (frame["z"].abs() * (product.case.mua + product.case.mus) < 1)
+    return (frame["lmax"] > 3) & (frame["z"].abs() * (product.case.medium.mut) < 1)
 
 
 def _changed_monte_carlo(field: Field, stored: pd.DataFrame, criteria: Criteria) -> Iterator[str]:

@@ -9,12 +9,11 @@ from pathlib import Path
 from typing import Any, Self
 from urllib.parse import unquote
 
-from adobench.study import baseline
-from adobench.study import error_tables as tables
+from adobench.base.bundled_files import BASELINE, STUDIES
 from adobench.base.errors import InputError
 from adobench.pipeline.jobs import paths
-from adobench.base.bundled_files import BASELINE, STUDIES
 from adobench.report import REPORT_FILES
+from adobench.study import baseline, error_tables
 from adobench.study.loading import Study, load_study
 from adobench.study.simulations import Simulation, simulations
 
@@ -56,7 +55,7 @@ class Request:
     def tables(self) -> list[str]:
         return [
             paths.TABLE.format(table=t, suffix=s)
-            for t in tables.names(self.study)
+            for t in error_tables.names(self.study)
             for s in paths.TABLE_SUFFIXES
         ]
 

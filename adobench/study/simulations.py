@@ -4,13 +4,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-import montecarlo
-from adobench.base.errors import refusals_as_bad_input
-from adobench.pipeline.jobs import paths
 from adobench.base.bundled_files import source_hash
+from adobench.base.errors import refusals_as_bad_input
 from adobench.engines.shards import Plan
+from adobench.model import observables
+from adobench.model.cells import Cells
+from adobench.model.identity import digest
+from adobench.model.observables import Fluence, Observable
+from adobench.pipeline.jobs import paths
 from adobench.study.loading import Study
-from adobench.study.products import Comparison, Cost, Radiance, Sampling, Simulated, digest
+from adobench.study.products import Comparison, Cost, Radiance, Sampling, Simulated
 
 # Each batch of a classic run waits for its longest-lived photon, so small shards waste most of their time.
 _YARDSTICK_SHARD = 100_000
@@ -24,20 +27,25 @@ class Simulation:
     @cached_property
     def plan(self) -> Plan:
         product, sampling = self.product, self.sampling
-        grid: montecarlo.Grid
+        observable: Observable = Fluence()
+        cells = Cells.ring_grid(product.rho.edges, product.z.edges)
         if isinstance(product, Radiance):
-            angles = product.mu_edges, product.phi_edges
-            grid = montecarlo.RingsAndDirections(product.rho.edges, product.z.edges, *angles)
-        else:
-            grid = montecarlo.Rings(product.rho.edges, product.z.edges)
-        return Plan(product.case, grid, sampling.estimator, sampling.seed, sampling.shard_photons)
+            observable, cells = (
+                observables.Radiance(),
+                cells.by("mu", product.mu_edges).by("phi", product.phi_edges),
+            )
+        return Plan(
+            product.case, observable, cells, sampling.estimator, sampling.seed, sampling.shard_photons
+        )
 
     @cached_property
     def key(self) -> str:
         """Names the shards' folder. All that they depend on is in it, so no shard is ever stale."""
         plan = self.plan
-        code = source_hash("montecarlo", "adobench/engines/shards.py", "adobench/model/case.py", "adobench/model/spelling.py")
-        return digest(plan.case.physics, plan.grid.edges, plan.estimator, plan.seed, plan.full_size, code)
+        code = source_hash(
+            "montecarlo", "adobench/engines/shards.py", "adobench/engines/simulation.py", "adobench/model"
+        )
+        return digest(plan, plan.full_size, code)
 
     @cached_property
     def goal(self) -> str:

@@ -7,10 +7,11 @@ import pytest
 
 import montecarlo
 from adobench import Cells
-from adobench.model.case import Case
-from adobench.engines.exact import exact_on
+from adobench.checking.quiet_solver import solve_quietly
 from adobench.commands.main import main
+from adobench.model.case import Case
 from adobench.model.field import Field
+from adobench.model.observables import Fluence
 
 DATA = Path(__file__).parent / "data"
 CASE = Case.parse("", 0.5, 4.0, "hg:0.6")  # the medium of the MCX-CL runs in DATA
@@ -45,7 +46,7 @@ def rings():
         rho=rho,
         z=z,
         cells=cells,
-        exact=exact_on(cells, CASE, 4e-4).value,
+        exact=solve_quietly(CASE, Fluence(), cells, 4e-4).value,
         medium={"mua": 0.5, "mus": 4, "g": 0.6},
         simulate=simulate,
         run=simulate(640_000, seed=0),

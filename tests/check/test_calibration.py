@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from adobench.engines.diffusion import anisotropy
+from adobench.model.case import Case
 from adobench.pipeline.calibration import __main__ as jobs
 from adobench.pipeline.calibration import alarms, faults
 from adobench.pipeline.calibration.trials import Trial
-from adobench.model.case import Case
-from adobench.engines.diffusion import anisotropy
 
 
 def test_alarms_are_counted_in_every_form(rings):
@@ -19,7 +19,7 @@ def test_alarms_are_counted_in_every_form(rings):
 @pytest.mark.parametrize("name", ["twin", "isotropic-lobe", "gegenbauer"])
 def test_the_wrong_phase_functions_have_the_right_g(name):
     case = faults.FAULTS[name].change(faults.paper_comparison().case, 1)
-    assert case.phase.kind != "hg"
+    assert case.medium.phase.kind != "hg"
     assert anisotropy(case) == pytest.approx(0.9, rel=1e-9)
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import adobench
 from adobench import Cells, InputError
-from adobench.model.case import Case
 from adobench.checking.exclusions import gate_bias
+from adobench.model.case import Case
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_what_is_no_infinite_medium_is_refused(mcx_run, changes, cause):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["--mua", "-1"], "mua must be finite and above 0"),
+        (["--mua", "-1"], "mua must be finite and at least 0"),
         (["--mus", "lots"], "mus must be a finite number"),
         (["--g", "1.5"], "hg:1.5"),
         (["--g", "0.6", "--phase", "rayleigh"], "not both"),

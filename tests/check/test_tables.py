@@ -6,10 +6,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from adobench import InputError
+from adobench.base.text import read_table
+from adobench.model.phase import Phase
 from adobench.readers import read_result
 from adobench.readers.recording import Setup
-from adobench.model.spelling import Phase
-from adobench.base.text import read_table
 
 HEADER = "rho,z,fluence,error\n"
 ROWS = "1.5,-2,1.25e-3,2.5e-5\n1.5,0.25,4.5e-2,1e-4\n3,10,7.5e-6,3e-7\n"
@@ -42,7 +42,7 @@ def read(tmp_path):
     def saved_and_read(content, **flags):
         path = tmp_path / "result.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_result(path, None, Setup(mua=0.5, mus=4.0, phase=Phase("hg", (0.6,)), **flags))
+        return read_result(path, None, Setup(mua=0.5, mus=4.0, phase=Phase("hg", (0.6,)), **flags))[0]
 
     return saved_and_read
 

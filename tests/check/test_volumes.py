@@ -14,6 +14,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from adobench import InputError
+from adobench.model.source import Source
 from adobench.readers import read_result
 from adobench.readers.recording import Setup
 
@@ -84,7 +85,7 @@ def read(tmp_path):
         if data is not None:
             (tmp_path / name).write_bytes(data)
         (tmp_path / "input.json").write_text(json.dumps(stated))
-        return read_result(tmp_path / name, tmp_path / "input.json", Setup(**flags))
+        return read_result(tmp_path / name, tmp_path / "input.json", Setup(**flags))[0]
 
     return saved_and_read
 
@@ -94,7 +95,7 @@ def test_each_format_reads_back(mcx_run, read, name):
     values = mcx_run().values
     recording = read(name, WRITERS[name](values))
     np.testing.assert_array_equal(recording.field.values, values[..., 0])
-    assert str(recording.case) == "mua 0.5/mm, mus 4/mm, hg:0.6, pencil:at=6.8,7.6,6.8"
+    assert str(recording.case) == "mua 0.5/mm, mus 4/mm, hg:0.6, n 1.4, pencil:at=6.8,7.6,6.8"
     assert recording.field.cells.edges("z")[-1] == pytest.approx(16.8)
 
 
@@ -138,8 +139,10 @@ def test_a_rate_is_the_default_and_the_volume_is_believed_over_the_input(mcx_run
 
 
 def test_flags_override_the_files(mcx_run, read):
-    recording = read("run.mc2", mcx_run().values.tobytes("F"), mus=7.0, source="point", scale=2.0)
-    assert str(recording.case) == "mua 0.5/mm, mus 7/mm, hg:0.6, point:at=6.8,7.6,6.8"
+    recording = read(
+        "run.mc2", mcx_run().values.tobytes("F"), mus=7.0, source=Source.parse("point"), scale=2.0
+    )
+    assert str(recording.case) == "mua 0.5/mm, mus 7/mm, hg:0.6, n 1.4, point:at=6.8,7.6,6.8"
     np.testing.assert_array_equal(recording.field.values, 2 * mcx_run().values[..., 0])
 
 

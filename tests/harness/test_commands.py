@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import ado
-from adobench.commands.main import guarded, main
+from adobench.base.exits import guarded
+from adobench.commands.main import main
 
 PAPER = ("--mua", "0.01", "--mus", "10", "--g", "0.9")
 MILD = ("--mua", "0.1", "--mus", "0.9", "--g", "0.5")
@@ -55,7 +56,7 @@ def test_the_beam_is_infinite_and_says_so(capsys):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"--mua": "0"}, "mua must be finite and above 0"),
+        ({"--mua": "0"}, "mua must be positive"),
         ({"--mua": "nan"}, "--mua: must be a finite number"),
         ({"--mus": "-1e-3"}, "mus must be finite and at least 0"),
         ({"--g": "1"}, "hg:1"),

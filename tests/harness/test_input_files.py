@@ -6,12 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado
-from adobench.model.coordinates import parse_axis
-from adobench.model.case import Case
-from adobench.base.errors import InputError
 from adobench.base.bundled_files import STUDIES
+from adobench.base.errors import InputError
 from adobench.commands._points import read_points
-from adobench.model.spelling import Emitter, Phase, Source
+from adobench.model.case import Case
+from adobench.model.coordinates import parse_axis
+from adobench.model.phase import Phase
+from adobench.model.source import Emitter, Source
 
 MIEPYTHON_G = 0.8221049018952059  # from the Mie coefficients, for the spheres of config/mie-*.csv
 

@@ -10,19 +10,17 @@ import pytest
 from scipy import integrate
 
 import ado
-from adobench.study import baseline
-from adobench.study import regression
-from adobench.study import error_tables as tables
+from adobench.base.bundled_files import BASELINE, STUDIES
 from adobench.base.errors import InputError
 from adobench.figures import comparison as comparison_figure
-from adobench.report import style
 from adobench.pipeline.jobs.compare import shown_field
-from adobench.base.bundled_files import BASELINE, STUDIES
+from adobench.report import style
 from adobench.solving import comparison, convergence, printed, spectrum, validity
+from adobench.statistics.verdict import Status
+from adobench.study import baseline, error_tables, regression
 from adobench.study.loading import load_study
 from adobench.study.products import Cost, Order
 from adobench.study.simulations import simulation
-from adobench.statistics.verdict import Status
 
 DATA = Path(__file__).parent / "data"
 STUDY = load_study(DATA / "study-v1.yaml")
@@ -85,7 +83,10 @@ def test_the_error_table_by_hand(frame):
         "yardstick": {"photons": 1000, "median_error": 0.1},
     }
     record["monte_carlo"]["median_error"] = 0.001
-    made = {t.name: t.frame for t in tables.make(only(RINGS.name), {RINGS.name: curve}, {RINGS.name: record})}
+    made = {
+        t.name: t.frame
+        for t in error_tables.make(only(RINGS.name), {RINGS.name: curve}, {RINGS.name: record})
+    }
     rows = made["fluence"].set_index(["against", "rho (mm)"]).drop(columns="case").astype(float)
     np.testing.assert_allclose(rows.loc["exact", 1], [5, 0.2, 0.2 / 5**0.5, 0.05, 4])
     np.testing.assert_allclose(rows.loc["printed (3, 3)", 3], [5, 0.5, 0.5, 0.025, 20])
@@ -133,7 +134,10 @@ def test_changed_monte_carlo_is_found(frame, field, entries):
 
 
 def test_another_medium_is_not_compared(frame, field, entries):
-    others = [type(e)(e.origin, e.kind, {**e.physics, "mua": 0.2}, e.frame) for e in entries]
+    others = [
+        type(e)(e.origin, e.kind, {**e.physics, "source": {"emitters": [{"kind": "point"}]}}, e.frame)
+        for e in entries
+    ]
     (finding,) = regression.compare(only(RINGS.name), {RINGS.name: frame}, {RINGS.name: field}, others)
     assert finding.reason.startswith("Nothing was compared")
 
@@ -149,7 +153,7 @@ def test_eigenvalues_at_other_orders_are_not_compared(entries):
     ("damage", "cause"),
     [
         (lambda text: text[:-200], "is damaged"),
-        (lambda text: json.dumps(json.loads(text) | {"format_version": 2}), "upgrade"),
+        (lambda text: json.dumps(json.loads(text) | {"format_version": 99}), "upgrade"),
         (lambda text: "[1, 2]", "not a baseline"),
     ],
 )
@@ -161,8 +165,8 @@ def test_a_bad_baseline_is_named(tmp_path, damage, cause):
 
 @pytest.mark.parametrize("name", ["paper", "quick", "sweep", "radiance"])
 def test_the_committed_baseline_covers_each_study(name):
-    stored = {
-        entry["name"]: entry["physics"] for entry in baseline.read(BASELINE / f"{name}.json")["entries"]
-    }
+    stored = [
+        (entry.kind, entry.physics) for entry in baseline.load(BASELINE) if entry.origin == f"{name}.json"
+    ]
     products = load_study(STUDIES / f"{name}.yaml").products
-    assert stored == {p.name: baseline.physics(p.case) for p in products if not isinstance(p, Cost)}
+    assert stored == [(p.kind, p.case.identity) for p in products if not isinstance(p, Cost)]

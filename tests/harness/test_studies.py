@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adobench.commands.main import main
 from adobench.base.bundled_files import STUDIES
+from adobench.commands.main import main
 from adobench.study.loading import file_stem, load_study
 from adobench.study.products import Bins, Comparison, Convergence, Sampling
 from adobench.study.request import Request
@@ -78,7 +78,7 @@ def test_version_1_opens():
 )
 def test_a_study_is_the_same_however_it_is_saved(saved, text, encoding):
     (product,) = load_study(saved(text, encoding)).products
-    assert (product.case.name, product.case.mua, product.case.mus) == ("Gewebe é", 0.001, 2.5)
+    assert (product.case.name, product.case.medium.mua, product.case.medium.mus) == ("Gewebe é", 0.001, 2.5)
     assert product.sampling.photons == 1_000_000
     assert product.z.centres == tuple(np.arange(5, 10.1, 0.5))  # not the number in base 60 that YAML sees
 
@@ -86,7 +86,7 @@ def test_a_study_is_the_same_however_it_is_saved(saved, text, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("1e-3", "0", "line 5, cases[0].mua: mua must be finite and above 0, not 0: without absorption"),
+        ("1e-3", "0", "line 5, cases[0].mua: mua must be positive, not 0: without absorption"),
         ("1e-3", "-1", "line 5"),
         ("2.5", "-2.5", "line 6, cases[0].mus: mus must be finite and at least 0"),
         ("2.5", ".inf", "must be a finite number, not '.inf'"),

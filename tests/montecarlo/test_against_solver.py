@@ -89,7 +89,7 @@ def test_runs_of_n_and_100_n_photons_agree_in_the_sources_bin(estimator, agree):
 def test_reuse_is_unbiased_where_one_photon_in_a_million_arrives(agree):
     case, grid = Case.parse("", 0.2, 10, "hg:0.8"), mc.Rings([0, 6, 9, 12, 14, 30], [-30, 30])
     exact = exact_rings(case, grid)
-    assert (case.mua * exact * grid.measure).min() < 1e-6
+    assert (case.medium.mua * exact * grid.measure).min() < 1e-6
     agree(run(case, grid, photons=1.05e6).batches, exact, noise=0.2)
 
 

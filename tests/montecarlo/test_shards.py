@@ -8,12 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import montecarlo as mc
+from adobench.base.errors import InputError
 from adobench.engines import shards
 from adobench.model.case import Case
-from adobench.base.errors import InputError
+from adobench.model.cells import Cells
+from adobench.model.observables import Fluence, Radiance
 
 CASE = Case.parse("a", 1, 2, "hg:0.5")
-PLAN = shards.Plan(CASE, mc.Rings([0, 1, 2], [-1, 0, 1]), shard_photons=1000, batches=4)
+PLAN = shards.Plan(CASE, Fluence(), Cells.ring_grid([0, 1, 2], [-1, 0, 1]), shard_photons=1000, batches=4)
 VERSION_1 = Path(__file__).parent / "data" / "shard-version-1.npz"
 
 
@@ -23,15 +25,19 @@ def saved(shard, path):
 
 
 @pytest.mark.parametrize(
-    "grid",
+    ("observable", "cells", "grid"),
     [
-        PLAN.grid,
-        mc.Voxels([0, 0.1], [0, 1 / 3], [0, 1]),
-        mc.RingsAndDirections([0, 1], [0, 1], [-1, 1], [0, np.pi]),
+        (Fluence(), PLAN.cells, mc.Rings([0, 1, 2], [-1, 0, 1])),
+        (Fluence(), Cells.voxels([0, 0.1], [0, 1 / 3], [0, 1]), mc.Voxels([0, 0.1], [0, 1 / 3], [0, 1])),
+        (
+            Radiance(),
+            Cells.grid(rho=[0, 1], z=[0, 1], mu=[-1, 1], phi=[0, np.pi]),
+            mc.RingsAndDirections([0, 1], [0, 1], [-1, 1], [0, np.pi]),
+        ),
     ],
 )
-def test_a_shard_reads_back_as_it_was(grid, tmp_path):
-    shard = shards.Plan(CASE, grid, seed=2**70, shard_photons=1000).run(3)
+def test_a_shard_reads_back_as_it_was(observable, cells, grid, tmp_path):
+    shard = shards.Plan(CASE, observable, cells, seed=2**70, shard_photons=1000).run(3)
     read = shards.load(saved(shard, tmp_path / "shard.npz")).tally
     assert (read.grid, read.streams, read.case) == (grid, ((2**70, 3),), shard.tally.case)
     np.testing.assert_array_equal(read.batches, shard.tally.batches)
@@ -90,7 +96,7 @@ def test_more_photons_keep_all_shards_but_the_last(photons, more):
 
 
 def test_the_forecast_reaches_a_target_error():
-    plan = shards.Plan(CASE, PLAN.grid, shard_photons=1000)
+    plan = shards.Plan(CASE, Fluence(), PLAN.cells, shard_photons=1000)
     done, tally = 1, plan.run(0).tally
     while (needed := plan.shards_needed(tally, 0.03)) > done:
         done, tally = needed, mc.merge([tally, *(plan.run(n).tally for n in range(done, needed))])
@@ -104,10 +110,10 @@ def test_runs_past_the_limits_are_refused():
     with pytest.raises(InputError, match="needs about"):
         PLAN.shards_needed(PLAN.run(0).tally, 1e-6)
     with pytest.raises(InputError, match="past the limit"):
-        shards.Plan(Case.parse("endless", 1e-15, 10, "hg:0.9"), PLAN.grid)
+        shards.Plan(Case.parse("endless", 1e-15, 10, "hg:0.9"), Fluence(), PLAN.cells)
 
 
 def test_a_default_shard_is_long_enough_to_run_near_full_speed(estimator):
-    plan = shards.Plan(Case.parse("paper", 0.01, 10, "hg:0.9"), PLAN.grid, estimator)
+    plan = shards.Plan(Case.parse("paper", 0.01, 10, "hg:0.9"), Fluence(), PLAN.cells, estimator)
     assert plan.full_size / plan.batches > 10_000
     assert plan.cpu_seconds(plan.full_size) < 30

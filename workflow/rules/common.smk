@@ -8,8 +8,9 @@ from adobench.base import bundled_files
 from adobench.base.errors import InputError
 from adobench.pipeline.jobs import paths
 from adobench.base.bundled_files import source_hash
+from adobench.model.identity import digest
 from adobench.report import REPORT_FILES
-from adobench.study.products import Cost, Simulated, digest
+from adobench.study.products import Cost, Simulated
 from adobench.study.request import PYTHON, Request
 from adobench.study.simulations import simulation, yardstick
 
@@ -25,7 +26,7 @@ ENVIRONMENT = str(bundled_files.ENVIRONMENT)
 NAMES = [product.name for product in STUDY.products]
 SIMULATED = [product.name for product in STUDY.of_kind(Simulated)]
 # What turns a study's text into the objects of both codes.
-CASES = ("adobench/model/case.py", "adobench/model/spelling.py", "adobench/study/products.py")
+CASES = ("adobench/model", "adobench/study/products.py")
 
 
 wildcard_constraints:

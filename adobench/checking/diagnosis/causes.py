@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from adobench.engines.diffusion import anisotropy
 from adobench.checking.diagnosis.factors import name_factor
 from adobench.checking.diagnosis.fitting import SHIFTS, Fit, shift_between
-from adobench.model.field import Cells
+from adobench.engines.diffusion import anisotropy
+from adobench.model.cells import Cells
 from adobench.readers.recording import Recording
 
 _CLOSE = 0.05  # a fitted ratio this near a telling one is named
@@ -36,7 +36,7 @@ def describe(fit: Fit, recording: Recording, names: list[str]) -> Cause:
     cause = _shift_cause(fit, recording) if names[0] in SHIFTS else _medium_cause(fit, recording, names)
     if abs(math.log(fit.scale)) < _SAME_SCALE:
         return cause
-    size = fit.case.mua / recording.case.mua
+    size = fit.case.medium.mua / recording.case.medium.mua
     if names == ["lengths"] and abs(math.log(fit.scale * size**2)) < 2 * _SAME_SCALE:
         text = f"a different unit of length: the result fits cells that are {size:.3g} times the stated size"
         return Cause(cause.kind, text, cause.fitted | factor.fitted)
@@ -57,8 +57,8 @@ def _factor_cause(fit: Fit, recording: Recording) -> Cause:
 
 def _medium_cause(fit: Fit, recording: Recording, names: list[str]) -> Cause:
     stated, g = recording.case, anisotropy(recording.case)
-    before = {"mua": stated.mua, "mus": stated.mus, "g": g}
-    after = {"mua": fit.case.mua, "mus": fit.case.mus, "g": anisotropy(fit.case)}
+    before = {"mua": stated.medium.mua, "mus": stated.medium.mus, "g": g}
+    after = {"mua": fit.case.medium.mua, "mus": fit.case.medium.mus, "g": anisotropy(fit.case)}
     fitted = {name: after[name] for name in _TOGETHER.get(names[0], names)}
     changes = ", ".join(
         f"{name} = {value:.4g}{'' if name == 'g' else '/mm'} (stated: {before[name]:.4g})"

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from adobench.model.field import Cells, Field
+from adobench.model.cells import Cells
+from adobench.model.field import Field
 from adobench.readers.recording import Recording
 
 _MOST_LOOSE_CELLS = 400
-_GROWTH = {"voxels": 1.6, "rings": 1.35}
+_GROWTH = {3: 1.6, 2: 1.35}  # by the number of axes
 
 
 def coarsened(recording: Recording) -> Recording:
@@ -17,11 +18,11 @@ def coarsened(recording: Recording) -> Recording:
     if cells.is_grid:
         peak = np.unravel_index(np.argmax(field.values), cells.shape)
         kept = [
-            _kept_edges(size, int(at), _GROWTH[cells.kind])
+            _kept_edges(size, int(at), _GROWTH.get(len(cells.shape), 1.35))
             for size, at in zip(cells.shape, peak, strict=True)
         ]
         edges = [cells.edges(name)[index] for name, index in zip(cells.bounds, kept, strict=True)]
-        small = Cells.voxels(*edges) if cells.kind == "voxels" else Cells.ring_grid(*edges)
+        small = Cells.grid(**dict(zip(cells.bounds, edges, strict=True)))
 
         def shrink(density: np.ndarray) -> np.ndarray:
             total = density * cells.volumes()
@@ -34,7 +35,7 @@ def coarsened(recording: Recording) -> Recording:
         def shrink(density: np.ndarray) -> np.ndarray:
             return np.broadcast_to(density, cells.shape).flat[chosen]
 
-        small = Cells(cells.kind, {name: (shrink(lo), shrink(hi)) for name, (lo, hi) in cells.bounds.items()})
+        small = Cells({name: (shrink(lo), shrink(hi)) for name, (lo, hi) in cells.bounds.items()})
     errors, rounding = (
         None if array is None else shrink(array) for array in (field.errors, recording.rounding)
     )

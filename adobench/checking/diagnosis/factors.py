@@ -51,14 +51,10 @@ def name_factor(factor: float, doubt: float, recording: Recording) -> str:
 def _known(recording: Recording) -> dict[str, float | None]:
     case, setup, cells = recording.case, recording.setup, recording.field.cells
     volumes = cells.volumes()
-    volume = (
-        float(volumes.flat[0])
-        if cells.kind == "voxels" and np.ptp(volumes) < 1e-6 * volumes.flat[0]
-        else None
-    )
+    volume = float(volumes.flat[0]) if cells.are_voxels and np.ptp(volumes) < 1e-6 * volumes.flat[0] else None
     runs = 1 if recording.field.batches is None else len(recording.field.batches)
     return {
-        "mua": case.mua,
+        "mua": case.medium.mua,
         "the gate width": setup.gate_width or setup.gate,
         "the voxel volume": volume,
         "the photon count": setup.photons and setup.photons / runs,
@@ -68,8 +64,8 @@ def _known(recording: Recording) -> dict[str, float | None]:
         "the voxel's side": volume and volume ** (1 / 3),
         "the voxel's face": volume and volume ** (2 / 3),
         "the number of gates": setup.gate and setup.gate_width and setup.gate / setup.gate_width,
-        "mua + mus": case.mua + case.mus,
-        "the albedo": case.mus / (case.mua + case.mus),
+        "mua + mus": case.medium.mut,
+        "the albedo": case.medium.mus / (case.medium.mut),
         "the refractive index": setup.n,
         "4π": 4 * math.pi,
     }

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize
 
-from adobench.model.case import Case
-from adobench.engines.diffusion import anisotropy, rough_log_fluence, transport_coefficient
 from adobench.checking.comparison import Comparison, compare
 from adobench.checking.noise import NoiseModel
+from adobench.engines.diffusion import anisotropy, rough_log_fluence, transport_coefficient
+from adobench.model.case import Case
+from adobench.model.phase import Phase
+from adobench.model.source import Source
 from adobench.readers.recording import Recording
 from adobench.statistics.regions import draw_regions
-from adobench.model.spelling import Phase, Source
 from adobench.statistics.verdict import Criteria, Status
 
 SHIFTS = ("x", "y", "z")
@@ -60,7 +61,15 @@ class Fitter:
     @property
     def is_spent(self) -> bool:
         """Each new albedo or phase function costs a second or two; another source or scale costs little."""
-        return len({(f"{case.mus / case.mua:.10g}", case.phase) for case in self._comparisons}) >= _MOST_MEDIA
+        return (
+            len(
+                {
+                    (f"{case.medium.mus / case.medium.mua:.10g}", case.medium.phase)
+                    for case in self._comparisons
+                }
+            )
+            >= _MOST_MEDIA
+        )
 
     def trial(self, case: Case, *, scaled: bool = False) -> Fit:
         """How well `case` fits as it is, or times the best constant."""
@@ -176,7 +185,7 @@ class Fitter:
     def _reconversion(self, case: Case) -> float:
         """What was absorbed became a fluence by way of the stated mua, so another mua gives another one."""
         absorbed = self.recording.setup.quantity in ("energy", "absorption")
-        return self.recording.case.mua / case.mua if absorbed else 1
+        return self.recording.case.medium.mua / case.medium.mua if absorbed else 1
 
     def _cell_weights(self, comparison: Comparison) -> np.ndarray:
         values = comparison.field.values
@@ -224,18 +233,22 @@ def _changed(case: Case, changes: dict[str, float]) -> Case:
     def factor(*names: str) -> float:
         return float(np.exp(np.clip(sum(changes.get(name, 0) for name in names), *_LOG_RANGE)))
 
-    mua, mus, phase = case.mua * factor("mua", "lengths"), case.mus * factor("mus", "lengths"), case.phase
+    mua, mus, phase = (
+        case.medium.mua * factor("mua", "lengths"),
+        case.medium.mus * factor("mus", "lengths"),
+        case.medium.phase,
+    )
     if "g" in changes or "similar" in changes:
         g = float(np.clip(1 - (1 - anisotropy(case)) * factor("g", "similar"), *_G_RANGE))
         phase = Phase("hg", (g,))
         mus *= (1 - anisotropy(case)) / (1 - g) if "similar" in changes else 1
     shift = np.array([changes.get(name, 0) for name in SHIFTS]) / transport_coefficient(case)
-    return shifted(replace(case, mua=mua, mus=mus, phase=phase), shift)
+    return shifted(case.with_medium(mua=mua, mus=mus, phase=phase), shift)
 
 
 def _coordinates(case: Case) -> np.ndarray:
     """Those in which the logarithm of the fluence is most nearly linear."""
-    return np.array([math.log(case.mua), math.log(transport_coefficient(case)), anisotropy(case)])
+    return np.array([math.log(case.medium.mua), math.log(transport_coefficient(case)), anisotropy(case)])
 
 
 def shift_between(case: Case, other: Case) -> np.ndarray:

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from adobench.checking.comparison import Comparison, compare
-from adobench.checking.noise import estimate_noise
 from adobench.checking.exclusions import outermost
-from adobench.model.field import Cells, Field
+from adobench.checking.noise import estimate_noise
+from adobench.model.cells import Cells
+from adobench.model.field import Field
 from adobench.readers.recording import Recording
 from adobench.statistics.verdict import Criteria, Status
 
@@ -40,15 +41,15 @@ def _other_readings(recording: Recording, comparison: Comparison) -> Iterator[tu
                     f"swapped axes: the values were stored in the order {axes}, with the last running fastest"
                 )
                 yield "axes", text, replace(recording, field=Field(cells, values), rounding=None)
-    if cells.kind == "voxels":
+    if cells.are_voxels:
         if recording.setup.edge == "open":
             yield from _other_edges(recording)
         return
     if recording.setup.quantity != "energy" and _overlap(field.values, comparison) < _SAME_SCALE:
         yield from _in_centimetres(recording)
-    if cells.kind == "rings":
+    if cells.are_rings:
         per_volume = field.values / cells.volumes()
-        for name, factor in [("energy absorbed in", recording.case.mua), ("fluence summed over", 1)]:
+        for name, factor in [("energy absorbed in", recording.case.medium.mua), ("fluence summed over", 1)]:
             errors, rounding = (
                 None if array is None else array / cells.volumes() / factor
                 for array in (field.errors, recording.rounding)
@@ -79,7 +80,7 @@ def _other_edges(recording: Recording) -> Iterator[tuple[str, str, Recording]]:
     cells, values = recording.field.cells, recording.field.values
     # Leaving out the edge explains nothing if most of the light goes with it.
     light = np.abs(values) * cells.volumes()
-    if cells.kind == "points" or light[outermost(cells)].sum() > light.sum() / 2:
+    if cells.are_points or light[outermost(cells)].sum() > light.sum() / 2:
         return
     for edge, text in [
         ("overflow", "only the outermost cells differ, as if they collect the light beyond the grid"),

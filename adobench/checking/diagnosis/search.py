@@ -8,17 +8,17 @@ from operator import attrgetter
 
 import numpy as np
 
-from adobench.model.case import Case
-from adobench.engines.diffusion import centre_of_light
-from adobench.checking.diagnosis.coarse import coarsened
+from adobench.base.errors import InputError
 from adobench.checking.comparison import Comparison
+from adobench.checking.diagnosis.causes import Cause, cell_sizes, describe
+from adobench.checking.diagnosis.coarse import coarsened
 from adobench.checking.diagnosis.fitting import SHIFTS, Fit, Fitter, shift_between, shifted
 from adobench.checking.diagnosis.misreadings import misreadings
 from adobench.checking.noise import NoiseModel
-from adobench.checking.diagnosis.causes import Cause, cell_sizes, describe
-from adobench.base.errors import InputError
+from adobench.engines.diffusion import centre_of_light
+from adobench.model.case import Case
+from adobench.model.source import Emitter, Source
 from adobench.readers.recording import Recording
-from adobench.model.spelling import Emitter, Source
 from adobench.statistics.verdict import Criteria
 
 _AS_GOOD = 1.2  # misfits within this ratio do not tell two causes apart
@@ -49,10 +49,14 @@ class _Search:
         self.found: list[tuple[float, Cause]] = []
         self.worth_naming = fitter.trial(self.case).misfit / _AS_GOOD if fitter.cell_count else 0
         cells = recording.field.cells
-        axial = cells.kind == "rings" or (cells.kind == "points" and not cells.centres("y").any())
+        axial = cells.are_rings or (cells.are_points and not cells.centres("y").any())
         self.shifts = ["z"] if axial else list(SHIFTS)
         self.medium = ["mua", "mus", "g"][
-            : 1 if self.case.mus == 0 else 3 if self.case.phase.kind in ("hg", "isotropic") else 2
+            : 1
+            if self.case.medium.mus == 0
+            else 3
+            if self.case.medium.phase.kind in ("hg", "isotropic")
+            else 2
         ]
 
     @property
@@ -74,7 +78,7 @@ class _Search:
         for cause, other in _other_sources(self.recording):
             # In voxels, a source that would move the light further from where it is cannot be the one.
             left = offset - (centre_of_light(other) - centre_of_light(self.case))
-            if self.recording.field.cells.kind != "voxels" or np.linalg.norm(left) < np.linalg.norm(offset):
+            if not self.recording.field.cells.are_voxels or np.linalg.norm(left) < np.linalg.norm(offset):
                 self._offer(self.fitter.trial(other), cause)
         for scaled in (False, True):
             if not self.found:
@@ -144,7 +148,7 @@ def _other_sources(recording: Recording) -> Iterator[tuple[Cause, Case]]:
     if is_beam:
         u, v, w = emitter.direction
         others[replace(emitter, direction=(-u, -v, -w))] = Cause("source", "the beam points the opposite way")
-    if cells.kind == "voxels":
+    if cells.are_voxels:
         corner = np.array([cells.edges(name)[0] for name in SHIFTS])
         for order in list(itertools.permutations(range(3)))[1:]:
             x, y, z = (corner + (emitter.position - corner)[list(order)]).round(12).tolist()

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from adobench.pipeline.calibration import alarms, catches, faults, mcx, runs, trials
 from adobench.base.exits import guarded
 from adobench.base.files import write_text
+from adobench.pipeline.calibration import alarms, catches, faults, mcx, runs, trials
 from adobench.report import Table
 from adobench.report.formats import markdown_table
 from adobench.statistics.verdict import Criteria

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from adobench.checking.comparison import Comparison, compare
+from adobench.checking.noise import estimate_noise
+from adobench.checking.quiet_solver import solve_quietly
+from adobench.model.cells import Cells
+from adobench.model.field import Field
+from adobench.model.observables import Fluence
 from adobench.pipeline.calibration import mcx
 from adobench.pipeline.calibration.trials import Trial
-from adobench.checking.comparison import Comparison, compare
-from adobench.engines.exact import exact_on
-from adobench.checking.noise import estimate_noise
-from adobench.model.field import Cells, Field
 from adobench.readers.arrays import Volume
 from adobench.readers.mcx import record_run
 from adobench.readers.mcx_settings import Settings
@@ -40,7 +42,7 @@ _FORMS: dict[str, tuple[Callable[[Field], Field], bool]] = {
 
 def own_rows(trial: Trial, runs: np.ndarray) -> Iterator[Row]:
     """`runs` has the axes seed, batch and those of the cells."""
-    exact = exact_on(trial.cells, trial.case, rtol=1e-5)
+    exact = solve_quietly(trial.case, Fluence(), trial.cells, rtol=1e-5)
     fields = (Field.from_batches(trial.cells, batches) for batches in runs)
     gate = [judge(field, exact.value, _CRITERIA, exact_error=exact.error) for field in fields]
     yield _row(trial.title, trial.photons, "batches", gate)
@@ -48,7 +50,7 @@ def own_rows(trial: Trial, runs: np.ndarray) -> Iterator[Row]:
         # A re-used photon is worth more than the one that the count's bound has in mind.
         if trial.estimator == "classic" or form != "photon count":
             yield _row(trial.title, trial.photons, form, _checked(trial, trial.cells, runs, form))
-    if trial.cells.kind == "rings":
+    if trial.cells.are_rings:
         rho, z = map(trial.cells.edges, ("rho", "z"))
         line = Cells.rings(rho[_LINE], rho[_LINE + 1], z[:-1], z[1:])
         for form in ("error bars", "values alone"):
@@ -69,7 +71,9 @@ def mcx_rows(setup: str, runs: np.ndarray) -> Iterator[Row]:
 def _checked(trial: Trial, cells: Cells, runs: np.ndarray, form: str) -> list[Verdict]:
     keep, counted = _FORMS[form]
     setup = Setup(edge="open", photons=trial.photons if counted else None)
-    recordings = [Recording("", trial.case, keep(Field.from_batches(cells, run)), setup) for run in runs]
+    recordings = [
+        Recording("", trial.case, Fluence(), keep(Field.from_batches(cells, run)), setup) for run in runs
+    ]
     comparison = compare(recordings[0], _CRITERIA)
     return [_verdict(recording, comparison) for recording in recordings]
 

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 import ado
-from adobench.pipeline.calibration.faults import FAULTS, paper_comparison, paper_study
+from adobench.checking.quiet_solver import solve_quietly
 from adobench.model.case import Case
-from adobench.engines.exact import exact_on
-from adobench.model.field import Cells, Field
+from adobench.model.cells import Cells
+from adobench.model.field import Field
+from adobench.model.observables import Fluence
+from adobench.pipeline.calibration.faults import FAULTS, paper_comparison, paper_study
 from adobench.statistics.verdict import Status, Verdict, judge
 
 
@@ -37,7 +39,7 @@ def _cells() -> Cells:
 
 @cache
 def _exact(case: Case) -> ado.Estimate:
-    return exact_on(_cells(), case, paper_comparison().rtol)
+    return solve_quietly(case, Fluence(), _cells(), paper_comparison().rtol)
 
 
 def _verdict(run: Mapping[str, np.ndarray], stated: Case, scale: float = 1) -> Verdict:

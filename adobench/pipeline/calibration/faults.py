@@ -7,10 +7,11 @@ from functools import cache
 import numpy as np
 
 import montecarlo
-from adobench.model.case import Case
-from adobench.engines.diffusion import anisotropy
 from adobench.base.bundled_files import STUDIES
-from adobench.model.spelling import Phase, Source
+from adobench.engines.diffusion import anisotropy
+from adobench.model.case import Case
+from adobench.model.phase import Phase
+from adobench.model.source import Source
 from adobench.study.loading import Study, load_study
 from adobench.study.products import Comparison
 from adobench.study.simulations import simulation
@@ -39,7 +40,7 @@ class Fault:
 
 
 def _with_g(case: Case, step: float) -> Case:
-    return replace(case, phase=Phase("hg", (case.phase.arguments[0] + step,)))
+    return case.with_medium(phase=Phase("hg", (case.medium.phase.arguments[0] + step,)))
 
 
 def _half_a_bin_along(case: Case, sign: int) -> Case:
@@ -50,8 +51,8 @@ def _two_lobes(share: float, second: float) -> Callable[[Case, int], Case]:
     """The same mean cosine from two lobes, of which the second has this share and this g."""
 
     def change(case: Case, _: int) -> Case:
-        first = (case.phase.arguments[0] - share * second) / (1 - share)
-        return replace(case, phase=Phase("two-term-hg", (1 - share, first, second)))
+        first = (case.medium.phase.arguments[0] - share * second) / (1 - share)
+        return case.with_medium(phase=Phase("two-term-hg", (1 - share, first, second)))
 
     return change
 
@@ -61,14 +62,18 @@ def _gegenbauer(case: Case, _: int) -> Case:
     from scipy import optimize  # every start of the workflow imports this module
 
     def changed(g: float) -> Case:
-        return replace(case, phase=Phase("gegenbauer", (g, 1.0)))
+        return case.with_medium(phase=Phase("gegenbauer", (g, 1.0)))
 
     return changed(optimize.brentq(lambda g: anisotropy(changed(g)) - anisotropy(case), 0.1, 0.95))
 
 
 FAULTS = {
-    "mua": Fault("mua off by 1 %", lambda case, sign: replace(case, mua=case.mua * (1 + sign / 100))),
-    "mus": Fault("mus off by 1 %", lambda case, sign: replace(case, mus=case.mus * (1 + sign / 100))),
+    "mua": Fault(
+        "mua off by 1 %", lambda case, sign: case.with_medium(mua=case.medium.mua * (1 + sign / 100))
+    ),
+    "mus": Fault(
+        "mus off by 1 %", lambda case, sign: case.with_medium(mus=case.medium.mus * (1 + sign / 100))
+    ),
     "g": Fault("g off by 0.002", lambda case, sign: _with_g(case, sign * 0.002)),
     "scale": Fault("scale off by 0.5 %", scale=0.005),
     "shift": Fault("source shifted by half a bin", _half_a_bin_along),

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from adobench.pipeline.calibration import faults, mcx, trials
-from adobench.base.files import replacing
 from adobench.base.bundled_files import source_hash
+from adobench.base.files import replacing
+from adobench.pipeline.calibration import faults, mcx, trials
 from adobench.study.simulations import simulation
 
 FILE = "work/calibration/{group}/{run}.npz"
@@ -23,7 +23,7 @@ def identity(group: str) -> str:
     if group == "mcx":
         return source_hash("adobench/pipeline/calibration/mcx.py")
     if group == "own":
-        return source_hash("montecarlo", "adobench/pipeline/calibration/trials.py", "adobench/model/spelling.py")
+        return source_hash("montecarlo", "adobench/pipeline/calibration/trials.py", "adobench/model")
     return simulation(faults.paper_comparison()).goal + source_hash("adobench/pipeline/calibration/faults.py")
 
 

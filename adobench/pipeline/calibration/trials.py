@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-import montecarlo
+from adobench.engines.simulation import simulate
 from adobench.model.case import Case
-from adobench.model.field import Cells
+from adobench.model.cells import Cells
+from adobench.model.observables import Fluence
 
 SEEDS = 200
 
@@ -24,18 +25,9 @@ class Trial:
 
     def run(self, seed: int) -> np.ndarray:
         """The batches, which are all of one size."""
-        medium, source = self.case.for_montecarlo()
-        grid = montecarlo.Rings if self.cells.kind == "rings" else montecarlo.Voxels
-        tally = montecarlo.simulate(
-            medium,
-            grid(*map(self.cells.edges, self.cells.bounds)),
-            source=source,
-            estimator=self.estimator,
-            photons=self.photons,
-            batches=self.batches,
-            seed=seed,
-        )
-        return tally.batches.astype(np.float32)
+        settings = {"estimator": self.estimator, "photons": self.photons, "batches": self.batches}
+        field = simulate(self.case, Fluence(), self.cells, seed=seed, **settings)
+        return np.asarray(field.batches, np.float32)
 
 
 _TISSUE = Case.parse("", 0.25, 6, "hg:0.8")

@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from adobench.base.exits import guarded
+from adobench.base.files import write_text
 from adobench.pipeline.coverage import figure, statistics
 from adobench.pipeline.coverage.trials import TRIALS, Runs, repeat
 from adobench.report import style
-from adobench.base.files import write_text
 
 
 def simulate(name: str, seeds: str, output: str) -> int:

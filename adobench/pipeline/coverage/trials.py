@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 import montecarlo
-from adobench.model.case import Case
 from adobench.base.files import write_bytes
+from adobench.model.case import Case
 
 BATCHES = 16  # half the default: the fewer they are, the more an interval rests on their being normal
 

@@ -1,1 +1,1 @@
-"""The steps of the workflow. Snakemake starts each as `python -m adobench.pipeline.jobs` in the output folder."""
+"""The steps of a study. Snakemake starts each as `python -m adobench.pipeline.jobs` in the run's folder."""

@@ -5,8 +5,8 @@ import json
 import sys
 from pathlib import Path
 
-from adobench.base.exits import guarded
 from adobench.base.errors import InputError
+from adobench.base.exits import guarded
 from adobench.study.loading import load_study
 
 

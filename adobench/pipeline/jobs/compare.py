@@ -6,14 +6,15 @@ import numpy as np
 
 import montecarlo
 from adobench.engines import shards
-from adobench.model.field import Cells, Field
+from adobench.model.cells import Cells
+from adobench.model.field import Field
 from adobench.pipeline.jobs import paths
 from adobench.pipeline.jobs.records import read_frame, recording, write_frame
 from adobench.report import Finding
+from adobench.statistics.verdict import judge
 from adobench.study.loading import Study
 from adobench.study.products import Radiance, Simulated
 from adobench.study.simulations import simulation, yardstick
-from adobench.statistics.verdict import judge
 
 
 def run(study: Study, name: str) -> None:
@@ -53,7 +54,7 @@ def shown_field(product: Simulated, tally: montecarlo.Tally) -> Field:
         axes |= {name: (e[:-1], e[1:]) for name, e in (("mu", product.mu_edges), ("phi", product.phi_edges))}
     lower, upper = (np.ix_(*side) for side in zip(*axes.values(), strict=True))
     bounds = dict(zip(axes, zip(lower, upper, strict=True), strict=True))
-    cells = Cells("directions" if isinstance(product, Radiance) else "rings", bounds)
+    cells = Cells(bounds)
     shown = product.shown
     batches = np.array([batch[shown] for batch in tally.batches])
     return Field(cells, tally.mean[shown], tally.error[shown], batches, tally.weights)

@@ -3,9 +3,9 @@
 import importlib
 from pathlib import Path
 
-from adobench.report.style import save
 from adobench.pipeline.jobs import paths
 from adobench.pipeline.jobs.records import read_frame
+from adobench.report.style import save
 from adobench.study.loading import Study
 
 

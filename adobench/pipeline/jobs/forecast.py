@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from adobench.engines import shards
 from adobench.base.files import write_text
+from adobench.engines import shards
 from adobench.pipeline.jobs import paths
 from adobench.study.loading import Study
 from adobench.study.products import Simulated

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
+from adobench.base.bundled_files import source_hash
 from adobench.base.errors import InputError
 from adobench.pipeline.jobs import paths
-from adobench.base.bundled_files import source_hash
-from adobench.study.loading import Study
 from adobench.statistics.verdict import Status
+from adobench.study.loading import Study
 
 
 def run(study: Study) -> int:

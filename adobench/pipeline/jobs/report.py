@@ -4,21 +4,19 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from adobench.study import baseline
-from adobench.study import regression
-from adobench.engines import shards
-from adobench.study import error_tables as tables
-from adobench.figures.captions import caption
 from adobench.base.files import write_text
+from adobench.engines import shards
+from adobench.figures.captions import caption
 from adobench.pipeline.jobs import paths
 from adobench.pipeline.jobs.compare import shown_field
 from adobench.pipeline.jobs.records import read_frame, read_record
 from adobench.pipeline.provenance import provenance
 from adobench.report import Figure, Finding, Report, write_report
+from adobench.statistics.verdict import Status
+from adobench.study import baseline, error_tables, regression
 from adobench.study.loading import Study
 from adobench.study.products import Simulated
 from adobench.study.simulations import simulation
-from adobench.statistics.verdict import Status
 
 
 def run(study: Study, baseline_folder: str) -> None:
@@ -34,8 +32,8 @@ def run(study: Study, baseline_folder: str) -> None:
     findings += regression.compare(study, frames, fields, baseline.load(Path(baseline_folder)))
     made = provenance(study, solved, compared)
 
-    error_tables = tables.make(study, frames, compared)
-    for table in error_tables:
+    tables = error_tables.make(study, frames, compared)
+    for table in tables:
         for suffix in paths.TABLE_SUFFIXES:
             write_text(paths.TABLE.format(table=table.name, suffix=suffix), table.render(suffix))
     figures = [
@@ -44,7 +42,7 @@ def run(study: Study, baseline_folder: str) -> None:
     ]
     write_text(paths.PROVENANCE, json.dumps(made, indent=2) + "\n")
     write_text(paths.SNAPSHOT, baseline.snapshot(study, frames, made, agreed=agreed))
-    shown = [table.for_report() for table in error_tables]
+    shown = [table.for_report() for table in tables]
     write_report(Report(f"Study {study.name}", findings, figures, shown, made), ".")
 
 

@@ -1,0 +1,19 @@
+"""What can be tallied. A new observable is a module here, and a line in OBSERVABLES."""
+
+from collections.abc import Callable
+
+from adobench.model.observables.absorption import Absorption
+from adobench.model.observables.escape import Reflectance, Transmittance
+from adobench.model.observables.fluence import Fluence
+from adobench.model.observables.observable import Observable
+from adobench.model.observables.radiance import Radiance
+
+OBSERVABLES: dict[str, Callable[..., Observable]] = {
+    "fluence": Fluence,
+    "absorption": Absorption,
+    "reflectance": Reflectance,
+    "transmittance": Transmittance,
+    "radiance": Radiance,
+}
+
+__all__ = ["OBSERVABLES", "Absorption", "Fluence", "Observable", "Radiance", "Reflectance", "Transmittance"]

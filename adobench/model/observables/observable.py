@@ -1,0 +1,89 @@
+"""What every observable knows: its unit, its share of a photon, and what each code calls it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from adobench.base.errors import InputError
+from adobench.model.case import Case
+from adobench.model.cells import Cells
+
+if TYPE_CHECKING:
+    import ado
+
+_POWERS = {1: "", 2: "²", 3: "³"}
+
+
+@dataclass(frozen=True)
+class Observable(ABC):
+    """A quantity per unit incident power. On cells it is a density along each of their axes."""
+
+    name: str
+    lengths: ClassVar[int] = 0  # its integral over everything is in mm to this power
+    axes: ClassVar[tuple[str, ...]]  # those along which it can be taken
+
+    def length_power(self, cells: Cells) -> int:
+        """Its values are in mm to this power."""
+        return self.lengths - sum(axis.lengths for axis in cells.axes)
+
+    def unit(self, cells: Cells) -> str:
+        """Such as 1/(mm² s), or nothing for a plain fraction."""
+        power = self.length_power(cells)
+        below = [f"mm{_POWERS[-power]}"] if power < 0 else []
+        below += [axis.per for axis in cells.axes if axis.per]
+        above = f"mm{_POWERS[power]}" if power > 0 else "1" if below else ""
+        return f"{above}/({' '.join(below)})" if len(below) > 1 else "/".join([above, *below])
+
+    def label(self, cells: Cells) -> str:
+        unit = self.unit(cells)
+        return self.name.capitalize() + (f" ({unit})" if unit else "")
+
+    def is_signed(self, cells: Cells) -> bool:
+        """Whether a right value may be negative, or complex."""
+        return any(axis.oscillates for axis in cells.axes)
+
+    def photon_share(self, case: Case, cells: Cells) -> np.ndarray:
+        """What turns its integral over each cell into the share of the photons that end there."""
+        return np.asarray(1 / case.source.power)
+
+    def check(self, case: Case, cells: Cells) -> None:
+        """Refuse a case or cells for which it has no meaning."""
+        for name in cells.bounds:
+            if name not in self.axes:
+                raise InputError(
+                    f"the {self.name} can't be taken against {name}, only {', '.join(self.axes)}"
+                )
+
+    @abstractmethod
+    def solve(self, case: Case, cells: Cells, rtol: float) -> "ado.Estimate":
+        """The call of `ado` behind `engines.exact`, which is the way in."""
+
+    def grid(self, case: Case, cells: Cells) -> Any:
+        """The grid of `montecarlo` behind `engines.simulate`. The cells are a product of axes."""
+        import montecarlo
+
+        return montecarlo.Detector(self.name, **detector_axes(cells))
+
+
+def coordinates(cells: Cells, *names: str) -> dict[str, Any]:
+    """The keywords by which `ado` takes these axes of the cells, or all of them."""
+    import ado
+
+    return {
+        name: ado.Bins(lower, upper)
+        if cells.is_binned(name)
+        else lower.astype(int if name == "layer" else float)
+        for name, (lower, upper) in cells.bounds.items()
+        if name in names or not names
+    }
+
+
+def detector_axes(cells: Cells) -> dict[str, Any]:
+    """The keywords by which `montecarlo` takes the axes."""
+    along = {
+        name: cells.edges(name) if cells.is_binned(name) else lower.ravel()
+        for name, (lower, _) in cells.bounds.items()
+    }
+    return {"by_layer": True, **along} if along.pop("layer", None) is not None else along
