@@ -19,7 +19,7 @@ from pathlib import Path
 
 import pytest
 
-from adobench.cli import _parse, main
+from adobench.commands.main import _parse, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]

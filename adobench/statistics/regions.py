@@ -82,14 +82,12 @@ def draw_regions(cells: Cells, exact: np.ndarray, include: np.ndarray) -> Region
     families = {
         "whole": (0.1, [0 * shell]),
         "halves": (0.3, [half]),
-        "sides": (0.1, [*sides, *(2 * half + side for side in sides)]),
+        "sides": (0.1, [*sides, *(2 * half + side for side in sides)] or [half]),
         "bands": (0.1, [band]),
         "shells": (0.1, [shell]),
         "patches": (0.1, [band << axes | corner]),
         "cells": (0.2, [single]),
     }
-    if level.size == 1:  # every region would be the same
-        families = {"whole": (1.0, [half])}
     blocks = {
         name: sparse.vstack([_members(p) for p in partitions]) for name, (_, partitions) in families.items()
     }

@@ -167,7 +167,7 @@ def judge(
     scale = np.maximum(np.maximum(np.abs(found), expected), np.finfo(float).tiny)
     t = (np.abs(found - expected) - allowed) / scale / spread
 
-    halves = regions.family == ("halves" if t.size > 1 else "whole")
+    halves = regions.family == "halves"
     margin = float(np.max(((threshold + special.stdtrit(freedom, _POWER)) * spread)[halves]))
     slack = float(np.max(allowed[halves] / np.maximum(expected[halves], np.finfo(float).tiny)))
     resolution = (slack + margin) / (1 - margin) if margin < 1 else math.inf

@@ -10,11 +10,12 @@ HERE = Path(__file__).parent
 DATA = HERE / "data"
 
 if __name__ == "__main__":
-    import adobench
-    import montecarlo
     from adobench.case import Case
     from adobench.cli import main
     from adobench.shards import Plan
+
+    import adobench
+    import montecarlo
 
     program = runpy.run_path(str(HERE / "program.py"))
     lines = [

@@ -13,7 +13,7 @@ import adobench
 import montecarlo as mc
 
 # Private: these two lines follow the modules when they move.
-from adobench.shards import load as load_shard
+from adobench.engines.shards import load as load_shard
 from adobench.study.loading import load_study
 
 TESTS = Path(__file__).parents[1]
