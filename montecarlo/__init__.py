@@ -1,14 +1,18 @@
-"""Monte Carlo photon transport in an infinite homogeneous medium. Lengths are in mm."""
+"""Monte Carlo photon transport in an infinite medium or a stack of layers. Lengths are in mm, times in s."""
 
+from montecarlo.detector import Detector
 from montecarlo.grids import Grid, Rings, RingsAndDirections, Voxels
 from montecarlo.medium import Medium
 from montecarlo.phase import Gegenbauer, HenyeyGreenstein, Isotropic, Rayleigh, TwoTermHenyeyGreenstein
 from montecarlo.phase_tables import Legendre, Tabulated, TruncatedHenyeyGreenstein
-from montecarlo.run import cpu_seconds, simulate
-from montecarlo.sources import FlatTopBeam, GaussianBeam, IsotropicPoint, PencilBeam, SourceSum
+from montecarlo.run import cpu_seconds, simulate, simulate_together
+from montecarlo.sources import DiffuseLight, FlatTopBeam, GaussianBeam, IsotropicPoint, PencilBeam, SourceSum
+from montecarlo.stack import Layer, Stack
 from montecarlo.tally import Tally, merge
 
 __all__ = [
+    "Detector",
+    "DiffuseLight",
     "FlatTopBeam",
     "GaussianBeam",
     "Gegenbauer",
@@ -16,6 +20,7 @@ __all__ = [
     "HenyeyGreenstein",
     "Isotropic",
     "IsotropicPoint",
+    "Layer",
     "Legendre",
     "Medium",
     "PencilBeam",
@@ -23,6 +28,7 @@ __all__ = [
     "Rings",
     "RingsAndDirections",
     "SourceSum",
+    "Stack",
     "Tabulated",
     "Tally",
     "TruncatedHenyeyGreenstein",
@@ -31,4 +37,5 @@ __all__ = [
     "cpu_seconds",
     "merge",
     "simulate",
+    "simulate_together",
 ]

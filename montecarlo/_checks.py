@@ -2,6 +2,7 @@
 
 import math
 from numbers import Real
+from types import UnionType
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Edges = tuple[float, ...]
 Vector = tuple[float, float, float]
 
 
@@ -38,16 +41,29 @@ def anisotropy(name: str, value: Any) -> float:
     return g
 
 
-def numbers(name: str, values: ArrayLike) -> tuple[float, ...]:
+def numbers(name: str, values: ArrayLike, *, open_end: bool = False) -> tuple[float, ...]:
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be a list of numbers, not {values!r}") from None
     if array.ndim != 1:
         raise ValueError(f"{name} must be a flat list of numbers, not of shape {array.shape}")
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite, but holds {array[~np.isfinite(array)][0]}")
+    closed = array[:-1] if open_end and array.size and array[-1] == math.inf else array
+    if not np.isfinite(closed).all():
+        raise ValueError(f"{name} must be finite, but holds {closed[~np.isfinite(closed)][0]}")
     return tuple((array + 0.0).tolist())
+
+
+def edges(name: str, values: ArrayLike, low: float, high: float, *, open_end: bool = False) -> Edges:
+    """The edges of bins, from `low` to `high`. With `open_end`, the last may be inf."""
+    found = numbers(name, values, open_end=open_end)
+    if len(found) < 2:
+        raise ValueError(f"the grid is empty: {name} needs at least two edges, not {len(found)}")
+    if (falls := np.flatnonzero(np.diff(found) <= 0)).size:
+        raise ValueError(f"{name} must increase, but {found[falls[0] + 1]} follows {found[falls[0]]}")
+    if found[0] < low or found[-1] > high:
+        raise ValueError(f"{name} must lie from {low:g} to {high:.16g}, not from {found[0]} to {found[-1]}")
+    return found
 
 
 def vector(name: str, values: ArrayLike) -> Vector:
@@ -57,7 +73,7 @@ def vector(name: str, values: ArrayLike) -> Vector:
     return components[0], components[1], components[2]
 
 
-def instance(name: str, value: Any, kind: type, example: str) -> None:
+def instance(name: str, value: Any, kind: type | UnionType, example: str) -> None:
     if not isinstance(value, kind):
         given = f"{type(value).__module__}.{type(value).__name__}"
         raise ValueError(f"{name} must be one of montecarlo's, such as {example}, not {given}")

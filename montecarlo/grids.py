@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from montecarlo import _checks
-from montecarlo._checks import Floats, Integers
+from montecarlo._checks import Edges, Floats, Integers
 from montecarlo.axis import Axis, axis_for
-
-Edges = tuple[float, ...]
 
 _RANGES = {"rho_edges": (0, math.inf), "mu_edges": (-1, 1), "phi_edges": (0, math.pi)}
 _NARROWEST_ANGULAR_BIN = 5e-5  # directions are in single precision
@@ -161,14 +159,7 @@ def _ring_widths(rho_edges: Edges, z_edges: Edges) -> list[Floats]:
 
 
 def _checked_edges(name: str, values: ArrayLike) -> Edges:
-    edges = _checks.numbers(name, values)
-    if len(edges) < 2:
-        raise ValueError(f"the grid is empty: {name} needs at least two edges, not {len(edges)}")
-    if (falls := np.flatnonzero(np.diff(edges) <= 0)).size:
-        raise ValueError(f"{name} must increase, but {edges[falls[0] + 1]} follows {edges[falls[0]]}")
-    low, high = _RANGES.get(name, (-math.inf, math.inf))
-    if edges[0] < low or edges[-1] > high:
-        raise ValueError(f"{name} must lie from {low:g} to {high:.16g}, not from {edges[0]} to {edges[-1]}")
+    edges = _checks.edges(name, values, *_RANGES.get(name, (-math.inf, math.inf)))
     if name in ("mu_edges", "phi_edges") and (width := np.diff(edges).min()) < _NARROWEST_ANGULAR_BIN:
         raise ValueError(f"{name} must be at least {_NARROWEST_ANGULAR_BIN:g} apart, not {width:.3g}")
     return edges

@@ -1,6 +1,7 @@
-"""The infinite homogeneous medium, and the random steps of a photon in it."""
+"""A homogeneous medium, and the random steps of a photon in it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -10,24 +11,34 @@ from montecarlo._checks import Floats, Integers
 from montecarlo.directions import around_z
 from montecarlo.phase import PhaseFunction
 
+LIGHT_SPEED = 299_792_458e3
+"""In vacuum, in mm/s."""
+
 
 @dataclass(frozen=True)
 class Medium:
-    """Absorption and scattering coefficients in 1/mm, and a phase function."""
+    """Absorption and scattering coefficients in 1/mm, a phase function, and the refractive index."""
 
     mua: float
     mus: float
     phase: PhaseFunction
+    n: float = 1.0
 
     def __post_init__(self) -> None:
         _checks.settle(self, mua=_checks.finite("mua", self.mua), mus=_checks.finite("mus", self.mus))
-        if self.mua <= 0:
-            raise ValueError(f"mua must be above 0, not {self.mua:g}: without absorption a walk never ends")
+        _checks.settle(self, n=_checks.positive("n", self.n))
+        if self.mua < 0:
+            raise ValueError(f"mua must be above 0, or 0 where a walk ends without it, not {self.mua:g}")
         if self.mus < 0:
             raise ValueError(f"mus must be at least 0, not {self.mus:g}")
-        if not 1e-9 <= self.mut <= 1e9:  # squared lengths must fit in single precision
-            raise ValueError(f"mua + mus must be from 1e-9 to 1e9 per mm, not {self.mut:g}")
+        if self.mut and not 1e-9 <= self.mut <= 1e9:  # squared lengths must fit in single precision
+            raise ValueError(f"mua + mus must be from 1e-9 to 1e9 per mm, or 0, not {self.mut:g}")
         _checks.instance("phase", self.phase, PhaseFunction, "HenyeyGreenstein(0.9)")
+
+    def __repr__(self) -> str:
+        # Stored tallies know their medium by this text, and the earliest have no index.
+        index = "" if self.n == 1 else f", n={self.n!r}"
+        return f"Medium(mua={self.mua!r}, mus={self.mus!r}, phase={self.phase!r}{index})"
 
     @property
     def mut(self) -> float:
@@ -41,6 +52,11 @@ class Medium:
     def mean_collisions(self) -> float:
         """The mean number of collisions of a photon, counting the one that absorbs it."""
         return self.mut / self.mua
+
+    @cached_property
+    def reduced_mus(self) -> float:
+        """mus (1 - g), with g from a fixed sample: good enough to choose a method, or to forecast a cost."""
+        return self.mus * (1 - float(self.phase.sample(np.random.default_rng(0), 1 << 17).mean()))
 
     def scatterings(self, rng: Generator, count: int) -> Integers:
         """How many times each of `count` photons scatters before it is absorbed."""

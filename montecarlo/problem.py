@@ -1,4 +1,4 @@
-"""A medium, a source and a grid: all that an estimator needs to know."""
+"""An infinite medium, a source and a grid: all that `classic` and `reuse` need to know."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +10,23 @@ from montecarlo import _checks
 from montecarlo._checks import Floats
 from montecarlo.grids import Grid
 from montecarlo.medium import Medium
-from montecarlo.sources import Source
+from montecarlo.sources import DiffuseLight, Source
 
 # Single precision moves an edge by up to 1e-7 of its coordinate, or 1e-4 of a cell or a flight at this ratio.
 _MAX_SINGLE_RATIO = 1e3
+
+
+def refuse_endless(medium: Medium) -> None:
+    if medium.mua == 0:
+        raise ValueError(
+            "mua must be above 0 in an infinite medium or a half-space, not 0: without absorption a walk "
+            "never ends, unless every detector has time gates that do"
+        )
+
+
+def refuse_diffuse(source: Source) -> None:
+    if any(isinstance(part, DiffuseLight) for _, part in source.parts()):
+        raise ValueError("diffuse light needs a stack to fall on: an infinite medium has no surface")
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,8 @@ class Problem:
         _checks.instance("medium", self.medium, Medium, "Medium(0.01, 10, Isotropic())")
         _checks.instance("source", self.source, Source, "PencilBeam()")
         _checks.instance("grid", self.grid, Grid, "Rings(rho_edges, z_edges)")
+        refuse_endless(self.medium)
+        refuse_diffuse(self.source)
 
     def first_collisions(self, rng: Generator, count: int) -> tuple[Floats, Floats]:
         """Where new photons first collide, and their directions, each (3, count)."""

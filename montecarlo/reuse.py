@@ -10,7 +10,6 @@ correlated; batches share none.
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -33,17 +32,14 @@ _MIN_COLLISIONS = 25
 _MIN_TRANSPORT_LENGTHS = 2
 
 
-@lru_cache(maxsize=16)
 def pays(medium: Medium) -> bool:
     """Whether re-use beats the classic walk, on coarse grids too.
 
     Short paths cost less to simulate than to splice. Nearly straight ones end where their length says, and
     a block has only one length.
     """
-    if medium.mean_collisions < _MIN_COLLISIONS:
-        return False
-    mean_cosine = float(medium.phase.sample(np.random.default_rng(0), 1 << 17).mean())
-    return medium.mus * (1 - mean_cosine) >= _MIN_TRANSPORT_LENGTHS * medium.mua
+    long_lived = medium.mean_collisions >= _MIN_COLLISIONS
+    return long_lived and medium.reduced_mus >= _MIN_TRANSPORT_LENGTHS * medium.mua
 
 
 def counts_per_photon(medium: Medium) -> float:

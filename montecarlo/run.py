@@ -2,32 +2,34 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from types import ModuleType
 
 import numpy as np
 
-from montecarlo import _checks, classic, reuse
+from montecarlo import _checks
 from montecarlo._checks import Integers
-from montecarlo.grids import Grid
+from montecarlo.detector import Detector
+from montecarlo.grids import Grid, Rings
 from montecarlo.medium import Medium
-from montecarlo.problem import Problem
+from montecarlo.plans import GridRun, SceneRun, plan
 from montecarlo.sources import PencilBeam, Source
+from montecarlo.stack import Stack
 from montecarlo.tally import MAX_COUNTS, Tally
 
-ESTIMATORS = ("reuse", "classic")
 BATCHES = 32
 MAX_CPU_SECONDS = 1e6
 """The longest run that `simulate` starts, as `cpu_seconds` estimates it: about 12 days of one core."""
 
 _PENCIL_BEAM = PencilBeam()
 
+Tallied = Grid | Detector | Iterable[Grid | Detector]
+
 
 def simulate(
-    medium: Medium,
-    grid: Grid,
+    medium: Medium | Stack,
+    grid: Grid | Detector,
     *,
     photons: float,
     seed: int,
@@ -37,69 +39,116 @@ def simulate(
     stream: int = 0,
     workers: int = 1,
 ) -> Tally:
-    """Tally the light of `source` on `grid`.
+    """Tally the light of `source`, in an infinite medium or a stack, on a grid or in a detector.
 
-    photons: how many leave the source. The "classic" estimator follows each to its end; "reuse" gives each
-        128 or 256 endings, spliced from shared stretches of path, unless the albedo is too low to gain.
+    photons: how many leave the source. The "classic" estimator follows each by itself, flight by flight;
+        "reuse" lets them share stretches of path, where that gains.
     seed, stream: runs that differ in either are independent, and can be merged.
     batches: independent parts of the run, whose scatter gives the standard error.
     workers: processes that share the batches. The result does not depend on it.
     """
-    problem = Problem(medium, source, grid)
-    check_run(medium, grid, photons=photons, estimator=estimator, batches=batches)
+    return simulate_together(
+        medium,
+        [grid],
+        photons=photons,
+        seed=seed,
+        source=source,
+        estimator=estimator,
+        batches=batches,
+        stream=stream,
+        workers=workers,
+    )[0]
+
+
+def simulate_together(
+    medium: Medium | Stack,
+    detectors: Iterable[Grid | Detector],
+    *,
+    photons: float,
+    seed: int,
+    source: Source = _PENCIL_BEAM,
+    estimator: str = "reuse",
+    batches: int = BATCHES,
+    stream: int = 0,
+    workers: int = 1,
+) -> tuple[Tally, ...]:
+    """A tally for each of `detectors`, all from the same photons. The keywords are those of `simulate`."""
+    grids = _listed(detectors)
+    run = plan(medium, grids, source, estimator)
+    _check_size(run, photons, batches)
     seed, stream = _checks.whole("seed", seed, 0), _checks.whole("stream", stream, 0)
     photons, batches, workers = int(photons), int(batches), _checks.whole("workers", workers, 1)
     sizes = np.array([len(range(batch, photons, batches)) for batch in range(batches)])
     seeds = np.random.SeedSequence(seed, spawn_key=(stream,)).spawn(batches)
-    counts = np.empty((batches, *grid.shape), np.int64)
-    for batch, result in enumerate(_batches(problem, estimator, sizes, seeds, workers)):
-        counts[batch] = result
-    photon_length = source.power / medium.mua
-    count_length = photon_length / _method(medium, estimator).counts_per_photon(medium)
-    case = describe(medium, source)
-    return Tally(grid, case, estimator, ((seed, stream),), counts, sizes, count_length, photon_length)
+    counts = [np.empty((batches, *shape), np.int64) for shape in run.shapes]
+    for batch, results in enumerate(_batches(run, sizes, seeds, workers)):
+        for each, result in zip(counts, results, strict=True):
+            each[batch] = result
+    case, streams = describe(medium, source), ((seed, stream),)
+    return tuple(
+        Tally(grid, case, estimator, streams, each, sizes, *unit, bool(getattr(grid, "frequency", None)))
+        for grid, each, unit in zip(grids, counts, run.units, strict=True)
+    )
 
 
-def check_run(medium: Medium, grid: Grid, *, photons: float, estimator: str, batches: int) -> None:
-    """Raise ValueError if `simulate` would refuse these settings."""
-    batches = _checks.whole("batches", batches, 2)
-    if _checks.whole("photons", photons, 1) < batches:
-        raise ValueError(f"photons must be at least the number of batches, {batches}, not {photons:g}")
-    if (cells := math.prod(grid.shape)) * batches > MAX_COUNTS:
-        raise ValueError(f"{cells} cells × {batches} batches is past the limit of {MAX_COUNTS}")
-    if (seconds := cpu_seconds(medium, photons, estimator=estimator, batches=batches)) > MAX_CPU_SECONDS:
-        raise ValueError(
-            f"{photons:g} photons of {medium.mean_collisions:.3g} collisions each would take about "
-            f"{seconds:.2g} s of one core, past the limit of {MAX_CPU_SECONDS:g} s for one run"
-        )
+def check_run(
+    medium: Medium | Stack,
+    grid: Tallied,
+    *,
+    photons: float,
+    estimator: str,
+    batches: int,
+    source: Source = _PENCIL_BEAM,
+) -> None:
+    """Raise ValueError if `simulate`, or for several detectors `simulate_together`, would refuse these."""
+    _check_size(plan(medium, _listed(grid), source, estimator), photons, batches)
 
 
-def cpu_seconds(medium: Medium, photons: float, *, estimator: str = "reuse", batches: int = BATCHES) -> float:
-    """A run's cost on one core of a server, good to a factor of about three. It measures nothing."""
-    collisions = medium.mean_collisions
-    if _method(medium, estimator) is classic:
-        longest = collisions * (1 + math.log1p(photons / batches))
-        return photons * (60e-9 + 30e-9 * collisions) + batches * longest * 20e-6
-    rounds = max(batches, photons / reuse.ROUND)
-    return photons * 1.7e-6 + rounds * (15e-3 + collisions * 2e-6)
+def cpu_seconds(
+    medium: Medium | Stack,
+    photons: float,
+    *,
+    estimator: str = "reuse",
+    batches: int = BATCHES,
+    grid: Tallied | None = None,
+    source: Source = _PENCIL_BEAM,
+) -> float:
+    """A run's cost on one core of a server, good to a factor of about three. It measures nothing.
+
+    Without `grid`, it is that of the steady fluence on rings, or of a stack's reflectance.
+    """
+    if grid is None:
+        grid = Detector("reflectance") if isinstance(medium, Stack) else Rings([0, 1], [0, 1])
+    return plan(medium, _listed(grid), source, estimator).seconds(photons, batches)
 
 
-def describe(medium: Medium, source: Source) -> str:
+def describe(medium: Medium | Stack, source: Source) -> str:
     """Text that tells cases apart. A long one, with a table in it, is cut short and ends in a digest."""
     text = f"{medium!r} with {source!r}"
     return text if len(text) <= 300 else f"{text[:200]}... #{hashlib.sha256(text.encode()).hexdigest()}"
 
 
-def _method(medium: Medium, estimator: str) -> ModuleType:
-    if estimator not in ESTIMATORS:
-        raise ValueError(f"estimator must be 'reuse' or 'classic', not {estimator!r}")
-    return reuse if estimator == "reuse" and reuse.pays(medium) else classic
+def _listed(grids: Tallied) -> tuple[Grid | Detector, ...]:
+    return tuple(grids) if isinstance(grids, Iterable) else (grids,)
+
+
+def _check_size(run: GridRun | SceneRun, photons: float, batches: int) -> None:
+    batches = _checks.whole("batches", batches, 2)
+    if _checks.whole("photons", photons, 1) < batches:
+        raise ValueError(f"photons must be at least the number of batches, {batches}, not {photons:g}")
+    if (cells := sum(map(math.prod, run.shapes))) * batches > MAX_COUNTS:
+        raise ValueError(f"{cells} cells × {batches} batches is past the limit of {MAX_COUNTS}")
+    if (seconds := run.seconds(photons, batches)) > MAX_CPU_SECONDS:
+        raise ValueError(
+            f"{photons:g} {run.photon_text} would take about {seconds:.2g} s of one core, past the limit of "
+            f"{MAX_CPU_SECONDS:g} s for one run"
+        )
 
 
 def _batches(
-    problem: Problem, estimator: str, sizes: Integers, seeds: list[np.random.SeedSequence], workers: int
-) -> Iterator[Integers]:
-    batch = partial(_batch, problem, estimator)
+    run: GridRun | SceneRun, sizes: Integers, seeds: list[np.random.SeedSequence], workers: int
+) -> Iterator[list[Integers]]:
+    batch = partial(_batch, run)
     if workers == 1:
         yield from map(batch, sizes.tolist(), seeds)
     else:
@@ -107,6 +156,5 @@ def _batches(
             yield from pool.map(batch, sizes.tolist(), seeds)
 
 
-def _batch(problem: Problem, estimator: str, photons: int, seed: np.random.SeedSequence) -> Integers:
-    rng = np.random.Generator(np.random.SFC64(seed))
-    return problem.grid.by_cell(_method(problem.medium, estimator).count(problem, photons, rng))
+def _batch(run: GridRun | SceneRun, photons: int, seed: np.random.SeedSequence) -> list[Integers]:
+    return run.count(photons, np.random.Generator(np.random.SFC64(seed)))

@@ -25,6 +25,10 @@ class Source(ABC):
     def power(self) -> float:
         return 1.0
 
+    def parts(self) -> list[tuple[float, "Source"]]:
+        """The sources in it that are no sums, each with its power."""
+        return [(1.0, self)]
+
 
 @dataclass(frozen=True)
 class IsotropicPoint(Source):
@@ -39,7 +43,15 @@ class IsotropicPoint(Source):
         return _repeat(self.position, count, np.float64), around_z(rng, 2 * rng.random(count) - 1)
 
 
-class _Beam(Source):
+@dataclass(frozen=True)
+class DiffuseLight(Source):
+    """Uniform radiance that falls on a stack from above, such as that of an overcast sky."""
+
+    def launch(self, rng: Generator, count: int) -> tuple[Floats, Floats]:
+        return np.zeros((3, count)), around_z(rng, np.sqrt(1 - rng.random(count)))
+
+
+class Beam(Source):
     """Parallel light that starts in the plane through `position` at right angles to `direction`."""
 
     position: Vector
@@ -56,12 +68,12 @@ class _Beam(Source):
         return _repeat(self.position, count, np.float64), _repeat(self.direction, count, np.float32)
 
     def _launch_off_axis(self, rng: Generator, radii: Floats) -> tuple[Floats, Floats]:
-        position, direction = _Beam.launch(self, rng, radii.size)
+        position, direction = Beam.launch(self, rng, radii.size)
         return position + radii * turn(around_z(rng, np.zeros(radii.size)), direction), direction
 
 
 @dataclass(frozen=True)
-class PencilBeam(_Beam):
+class PencilBeam(Beam):
     """A beam of no width."""
 
     position: Vector = _ORIGIN
@@ -69,7 +81,7 @@ class PencilBeam(_Beam):
 
 
 @dataclass(frozen=True)
-class GaussianBeam(_Beam):
+class GaussianBeam(Beam):
     """A collimated beam whose irradiance falls as exp(-2 r² / waist²)."""
 
     waist: float
@@ -85,7 +97,7 @@ class GaussianBeam(_Beam):
 
 
 @dataclass(frozen=True)
-class FlatTopBeam(_Beam):
+class FlatTopBeam(Beam):
     """A collimated beam that fills a disc evenly."""
 
     radius: float
@@ -117,6 +129,9 @@ class SourceSum(Source):
     @property
     def power(self) -> float:
         return math.fsum(weight * source.power for weight, source in self.terms)
+
+    def parts(self) -> list[tuple[float, Source]]:
+        return [(weight * power, part) for weight, source in self.terms for power, part in source.parts()]
 
     def launch(self, rng: Generator, count: int) -> tuple[Floats, Floats]:
         shares = np.array([weight * source.power for weight, source in self.terms]) / self.power

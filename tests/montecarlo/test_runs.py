@@ -121,7 +121,7 @@ def test_a_merge_never_overflows():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: mc.Medium(0, 1, mc.Isotropic()), "never ends"),
+        (lambda: run(mc.Medium(0, 1, mc.Isotropic())), "never ends"),
         (lambda: mc.Medium(-1, 1, mc.Isotropic()), "mua must be above 0"),
         (lambda: mc.Medium(1, -1, mc.Isotropic()), "mus must be at least 0"),
         (lambda: mc.Medium(1, np.nan, mc.Isotropic()), "mus must be a finite number"),
