@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure as Canvas
 
 from adobench.checking.comparison import Comparison
-from adobench.report import Figure, Table
+from adobench.report import Figure, ReportTable
 from adobench.report.style import COLOURS, FLUENCE, GREY, PAGE, new_figure
 
 _SHELLS = 30
@@ -24,13 +24,13 @@ def figures(comparison: Comparison) -> list[Figure]:
     return made
 
 
-def shell_table(comparison: Comparison) -> Table:
+def shell_table(comparison: Comparison) -> ReportTable:
     rows = [
         (f"{inner:.3g} to {outer:.3g}", int(count), found, exact, f"{100 * (found / exact - 1):+.3g} %")
         for inner, outer, count, found, exact in _shells(comparison, 12).tolist()
     ]
     columns = ["distance (mm)", "cells", "result (1/mm²)", "exact (1/mm²)", "difference"]
-    return Table("The mean fluence of the compared cells, by distance from the source", columns, rows)
+    return ReportTable("The mean fluence of the compared cells, by distance from the source", columns, rows)
 
 
 def _distances(comparison: Comparison) -> np.ndarray:

@@ -40,7 +40,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     caption: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
@@ -51,7 +51,7 @@ class Report:
     title: str
     findings: Sequence[Finding]
     figures: Sequence[Figure] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[ReportTable] = ()
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
     @property

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from adobench.report.content import SIGNATURE, Report, Table, cell_text
+from adobench.report.content import SIGNATURE, Report, ReportTable, cell_text
 from adobench.statistics.verdict import Status
 
 FORMAT_VERSION = 1
@@ -57,7 +57,7 @@ def as_markdown(report: Report) -> str:
     rows = [(finding.name, finding.status.upper(), finding.reason) for finding in findings]
     parts = [
         f"<!-- {SIGNATURE} -->\n## {report.status.upper()}: {markdown_text(report.title)}",
-        markdown_table(Table("", ["comparison", "verdict", "reason"], rows)),
+        markdown_table(ReportTable("", ["comparison", "verdict", "reason"], rows)),
     ]
     for finding in findings:
         if finding.details:
@@ -66,7 +66,7 @@ def as_markdown(report: Report) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def markdown_table(table: Table) -> str:
+def markdown_table(table: ReportTable) -> str:
     lines = [[markdown_text(cell_text(value)) for value in row] for row in [table.columns, *table.rows]]
     lines.insert(1, ["---"] * len(table.columns))
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from adobench.report import Table
+from adobench.report import ReportTable
 from adobench.report.formats import markdown_table
 from adobench.solving.printed import STEPS
 from adobench.study.loading import Study
@@ -62,8 +62,8 @@ class ErrorTable:
         table = rounded.style.hide(axis="index").to_latex(hrules=True, column_format=layout)
         return f"% {CAPTIONS[self.name]}\n% Needs \\usepackage{{booktabs}}.\n{table}"
 
-    def for_report(self) -> Table:
-        return Table(CAPTIONS[self.name], list(self.frame), self._rounded().to_numpy().tolist())
+    def for_report(self) -> ReportTable:
+        return ReportTable(CAPTIONS[self.name], list(self.frame), self._rounded().to_numpy().tolist())
 
     def _rounded(self) -> pd.DataFrame:
         return pd.DataFrame(

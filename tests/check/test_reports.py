@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from adobench import InputError
-from adobench.report import REPORT_FILES, Figure, Finding, Report, Table, write_report
+from adobench.report import REPORT_FILES, Figure, Finding, Report, ReportTable, write_report
 from adobench.statistics.verdict import Status
 
 NAME = '<script>alert("x")</script> | *a* & $(ls) ]]>'
@@ -31,7 +31,9 @@ def report():
         Finding("noisy\x07", Status.INCONCLUSIVE, "more photons", data={"resolution": float("inf")}),
         Finding(NAME, Status.FAIL, "too high", [NAME]),
     ]
-    return Report(NAME, findings, [Figure(NAME, b"png")], [Table(NAME, [NAME], [[NAME]])], {NAME: [NAME]})
+    return Report(
+        NAME, findings, [Figure(NAME, b"png")], [ReportTable(NAME, [NAME], [[NAME]])], {NAME: [NAME]}
+    )
 
 
 def test_a_name_stays_text_in_every_format(report, tmp_path):

@@ -8,7 +8,7 @@ import pandas as pd
 from adobench.base.exits import guarded
 from adobench.base.files import write_text
 from adobench.pipeline.calibration import alarms, catches, faults, mcx, runs, trials
-from adobench.report import Table
+from adobench.report import ReportTable
 from adobench.report.formats import markdown_table
 from adobench.statistics.verdict import Criteria
 
@@ -26,7 +26,7 @@ def judge(folder: str) -> int:
     planted = catches.fault_rows({name: load("paper", name) for name in faults.RUNS})
     for name, frame in [("false-alarms", pd.DataFrame(rows)), ("faults", pd.DataFrame(planted))]:
         write_text(Path(folder, f"{name}.csv"), frame.to_csv(index=False))
-        text = markdown_table(Table("", list(frame), frame.to_numpy().tolist()))
+        text = markdown_table(ReportTable("", list(frame), frame.to_numpy().tolist()))
         write_text(Path(folder, f"{name}.md"), text + "\n")
         print(text, end="\n\n")
     return 0
