@@ -19,8 +19,8 @@ from adobench.model.source import Source
 from adobench.model.spelling import parse_number
 from adobench.readers import mcx, read_result
 from adobench.readers.arrays import Volume, spell_shape
-from adobench.readers.jdata import decode_array
-from adobench.readers.mcx_settings import Settings
+from adobench.readers.mcx.jdata import decode_array
+from adobench.readers.mcx.settings import Settings
 from adobench.readers.recording import Recording, Setup, record
 from adobench.statistics.verdict import Criteria
 

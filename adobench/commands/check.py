@@ -8,6 +8,7 @@ from adobench.base.text.headings import MILLIMETRES
 from adobench.checking.api import OPTIONS, check_files
 from adobench.model.phase import PHASE_FORMS
 from adobench.model.source import SOURCE_FORMS
+from adobench.readers import READERS
 from adobench.readers.recording import EDGES, QUANTITIES
 from adobench.report.writing import check_folder
 from adobench.statistics.verdict import Criteria
@@ -19,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "results",
         nargs="+",
         metavar="RESULT",
-        help="MCX's .jnii, .bnii, .mc2 or .nii; pmcx's .npy or .npz; mcxyz's NAME_F.bin; or a table of "
-        "rings, voxels or points. Several are independent runs of one problem",
+        help="; ".join(reader.FORMATS for reader in READERS)
+        + ". Several are independent runs of one problem",
     )
     add(
         "--input",

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from adobench.base.errors import InputError
+from adobench.base.text.compression import is_packed, open_unpacked
 
 MAX_VOXELS = 2**25  # about 320³
 MAX_INFLATED_BYTES = 2**30
@@ -49,6 +50,16 @@ def spell_shape(shape: tuple[int, ...]) -> str:
     return " × ".join(map(str, shape)) or "one number"
 
 
+def refuse_garbage(name: str, values: np.ndarray) -> None:
+    for kind, bad in [("NaN or infinite", ~np.isfinite(values)), ("negative", values < 0)]:
+        if bad.any():
+            first = tuple(int(index) for index in np.unravel_index(bad.argmax(), bad.shape))
+            hint = ". Some MCX-CL versions write garbage to .nii: use .jnii" if name.endswith(".nii") else ""
+            raise InputError(
+                f"{name} is {kind} in {np.count_nonzero(bad):,} of its voxels, first at index {first}{hint}"
+            )
+
+
 def inflate(name: str | Path, packed: bytes, method: str, size: int) -> bytes:
     """Exactly `size` bytes; never more than that is unpacked."""
     if method not in ("zlib", "gzip", "lzma"):
@@ -69,8 +80,15 @@ def read_raw(
     path: Path, shape: tuple[int, ...], dtype: str | np.dtype, order: Literal["C", "F"], offset: int = 0
 ) -> np.ndarray:
     """The array that fills a file from `offset` on. It is mapped, so that many gates need little memory."""
-    check_size(path, shape)
-    needed, present = math.prod(shape) * np.dtype(dtype).itemsize, path.stat().st_size - offset
+    size = np.dtype(dtype).itemsize
+    check_size(path, shape, size * is_packed(path))
+    needed, present = math.prod(shape) * size, path.stat().st_size - offset
+    if is_packed(path):
+        with open_unpacked(path) as file:
+            data = file.read(offset + needed + 1)
+        present = len(data) - offset
+        if present > needed:
+            raise InputError(f"{path} inflates past the {needed:,} bytes of {spell_shape(shape)} values")
     if present != needed:
         cause = "it is truncated, or from another run" if present < needed else "it is from another run"
         if present > 0 and max(present, needed) % min(present, needed) == 0:
@@ -79,6 +97,8 @@ def read_raw(
             f"{path} holds {max(present, 0):,} bytes of data, but {spell_shape(shape)} values of type "
             f"{np.dtype(dtype).name} take {needed:,}: {cause}"
         )
+    if is_packed(path):
+        return np.frombuffer(data, dtype, offset=offset).reshape(shape, order=order)
     return np.asarray(np.memmap(path, dtype, "r", offset, shape, order))
 
 
@@ -91,7 +111,7 @@ def read_numpy(path: Path) -> Volume:
                 values = _member(path, archive, names[_result_name(path, list(names))])
                 labels = _member(path, archive, names["vol"]) if "vol" in names else None
             return Volume(str(path), values, labels=labels)
-        with path.open("rb") as file:
+        with open_unpacked(path) as file:
             shape, order, dtype = _header(path, file)
             return Volume(str(path), read_raw(path, shape, dtype, order, file.tell()))
     except InputError:

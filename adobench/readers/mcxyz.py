@@ -8,13 +8,15 @@ import numpy as np
 
 from adobench.base.errors import InputError
 from adobench.base.text import read_text
+from adobench.base.text.compression import format_suffix, unpacked_name
 from adobench.base.text.numbers import to_number
 from adobench.model.cells import Cells
 from adobench.model.phase import Phase
 from adobench.model.source import Emitter, Source
-from adobench.readers.arrays import read_raw
-from adobench.readers.mcx import refuse_garbage
+from adobench.readers.arrays import read_raw, refuse_garbage
 from adobench.readers.recording import Recording, Setup, in_mm, record
+
+FORMATS = "mcxyz's NAME_F.bin"
 
 _MM = 10  # in a cm
 _FIELDS = (
@@ -24,8 +26,13 @@ _FIELDS = (
 _COLLIMATED = 1e-6  # rad
 
 
-def read(path: Path, header_file: Path | None, given: Setup) -> Recording:
-    header_file = header_file or path.with_name(path.name[: -len("_F.bin")] + "_H.mci")
+def recognizes(path: Path, input_file: Path | None) -> bool:
+    headed = input_file is not None and input_file.suffix.lower() == ".mci" and format_suffix(path) != ".mco"
+    return path.is_file() and (headed or unpacked_name(path).name.lower().endswith("_f.bin"))
+
+
+def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
+    header_file = input_file or path.with_name(unpacked_name(path).name[: -len("_F.bin")] + "_H.mci")
     if not header_file.is_file():
         raise InputError(f"{path} needs mcxyz's header, but there is no {header_file}; name it with --input")
     header, tissues = _read_header(header_file)
@@ -52,7 +59,7 @@ def read(path: Path, header_file: Path | None, given: Setup) -> Recording:
     cells = Cells.voxels(x * dx, y * dy, z * dz)
     per_mm = {"energy": 1, "absorption": _MM**3}.get(given.quantity or "", _MM**2)
     recording = record(str(path), cells, values.astype(float) / per_mm, given.over(stated))
-    return replace(recording, conserves_energy=True)
+    return [replace(recording, conserves_energy=True)]
 
 
 def _read_header(path: Path) -> tuple[dict[str, float], np.ndarray]:

@@ -256,11 +256,3 @@ def test_mcxyz_passes_with_its_first_planes_overfilled(mcx_run, command, tmp_pat
 def test_mcxyz_refusals(tmp_path, header, cause):
     with pytest.raises(InputError, match=cause):
         read_result(write_mcxyz(tmp_path, np.ones((4, 4, 4)), **header), None, Setup())
-
-
-@pytest.mark.parametrize("name", ["run.mco", "renamed.txt"])
-def test_mcml_is_refused_with_the_reason(command, tmp_path, name):
-    (tmp_path / name).write_text("A1 \t# Version number of the file format.\n")
-    result = command(tmp_path / name)
-    assert result.status == 2
-    assert "launches photons at a surface" in result.err

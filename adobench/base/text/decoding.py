@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from adobench.base.errors import InputError
+from adobench.base.text.compression import open_unpacked
 
 MAX_TEXT_BYTES = 256 * 2**20
 
@@ -26,13 +27,10 @@ _NOT_TEXT = {
 
 
 def read_bytes(path: str | Path, limit: int) -> bytes:
-    """The content of a file, refused if it is longer than `limit` bytes."""
-    try:
-        with open(path, "rb") as file:
-            too_long = Path(path).stat().st_size > limit
-            data = b"" if too_long else file.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    """The content of a file, inflated if it is compressed, and refused if longer than `limit` bytes."""
+    with open_unpacked(path) as file:
+        too_long = Path(path).stat().st_size > limit
+        data = b"" if too_long else file.read(limit + 1)
     if too_long or len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit / 2**20:g} MiB")
     return data
@@ -48,6 +46,14 @@ def read_text(path: str | Path, *, limit: int = MAX_TEXT_BYTES) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file: it holds zero bytes")
     return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def read_start(path: str | Path, size: int = 4096) -> str:
+    """About the first `size` bytes of any file as text, by which to tell its format."""
+    with open_unpacked(path) as file:
+        data = file.read(size)
+    text = data.decode(_marked_encoding(data) or "utf-8", errors="replace")
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
 
 
 def _decode(data: bytes, path: str | Path) -> str:

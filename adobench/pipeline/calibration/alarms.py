@@ -15,8 +15,8 @@ from adobench.model.observables import Fluence
 from adobench.pipeline.calibration import mcx
 from adobench.pipeline.calibration.trials import Trial
 from adobench.readers.arrays import Volume
-from adobench.readers.mcx import record_run
-from adobench.readers.mcx_settings import Settings
+from adobench.readers.mcx.run import record_run
+from adobench.readers.mcx.settings import Settings
 from adobench.readers.recording import Recording, Setup
 from adobench.statistics.verdict import Criteria, Status, Verdict, judge
 

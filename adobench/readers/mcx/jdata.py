@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from adobench.base.errors import InputError
+from adobench.base.text.compression import format_suffix
 from adobench.base.text.decoding import read_bytes, read_text
-from adobench.readers import bjdata
 from adobench.readers.arrays import MAX_INFLATED_BYTES, Volume, check_size, inflate
+from adobench.readers.mcx import bjdata
 
 _TYPES = {"single": "f4", "double": "f8", "half": "f2", "logical": "u1"} | {
     f"{sign}int{8 * size}": f"{sign or 'i'}{size}" for sign in ("", "u") for size in (1, 2, 4, 8)
@@ -72,7 +73,7 @@ def _annotated(name: str | Path, stored: Mapping[str, Any]) -> np.ndarray:
 
 
 def read_volume(path: Path) -> Volume:
-    tree = read_json(path) if path.suffix.lower() == ".jnii" else _read_binary(path)
+    tree = read_json(path) if format_suffix(path) == ".jnii" else _read_binary(path)
     if not isinstance(tree, Mapping) or "NIFTIData" not in tree:
         raise InputError(f"{path} has no NIFTIData, so it is not a JNIfTI volume")
     values = decode_array(path, tree["NIFTIData"])

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.readers import jdata, nifti
 from adobench.readers.arrays import read_numpy, read_raw, spell_shape
-from adobench.readers.mcx_settings import Settings, look_up
+from adobench.readers.mcx import jdata, nifti
+from adobench.readers.mcx.settings import Settings, look_up
 
 _LABEL_TYPES = {"byte": "u1", "short": "<u2", "integer": "<u4"}
 _NOT_HOMOGENEOUS = "the exact solution is for an infinite homogeneous medium"

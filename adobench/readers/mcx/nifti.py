@@ -1,16 +1,14 @@
 """NIfTI-1 volumes, plain or gzipped."""
 
-import gzip
 import math
 import struct
-import zlib
 from pathlib import Path
 
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.base.text.decoding import read_bytes
-from adobench.readers.arrays import Volume, check_size, inflate, read_raw
+from adobench.base.text.compression import open_unpacked
+from adobench.readers.arrays import Volume, check_size, read_raw
 
 _HEADER_BYTES = 348
 _MAX_OFFSET = 2**24
@@ -19,12 +17,8 @@ _MM_AND_MICROSECONDS = 2 | 24  # the units that MCX declares; other programs lea
 
 
 def read_volume(path: Path) -> Volume:
-    packed = path.suffix.lower() == ".gz"
-    try:
-        with gzip.open(path) if packed else path.open("rb") as file:
-            header = file.read(_HEADER_BYTES)
-    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"{path} is truncated, damaged or not gzipped ({error})") from None
+    with open_unpacked(path) as file:
+        header = file.read(_HEADER_BYTES)
     if header[344:348] != b"n+1\0":
         raise InputError(f"{path} is truncated, or not a single-file NIfTI-1 volume")
     order = "<" if struct.unpack_from("<i", header)[0] == _HEADER_BYTES else ">"
@@ -36,13 +30,7 @@ def read_volume(path: Path) -> Volume:
     if code not in _TYPES or not 1 <= rank <= 7 or not _HEADER_BYTES <= offset <= _MAX_OFFSET:
         raise InputError(f"{path}: its header is damaged, or its data type ({code}) is not a real number")
     shape, dtype, start = tuple(sizes[:rank]), np.dtype(order + _TYPES[code]), int(offset)
-    if packed:
-        check_size(path, shape, dtype.itemsize)
-        size = start + math.prod(shape) * dtype.itemsize
-        data = inflate(path, read_bytes(path, 2 * size + _MAX_OFFSET), "gzip", size)
-        values = np.frombuffer(data, dtype, offset=start).reshape(shape, order="F")
-    else:
-        values = read_raw(path, shape, dtype, "F", start)
+    values = read_raw(path, shape, dtype, "F", start)
     if math.isfinite(slope) and slope != 0 and (slope, intercept) != (1, 0):
         check_size(path, shape, 8)
         values = values * np.float64(slope) + intercept

@@ -8,10 +8,10 @@ import numpy as np
 from adobench.base.errors import InputError
 from adobench.model.cells import Cells
 from adobench.model.phase import Phase
-from adobench.readers.arrays import Volume, check_size, spell_shape
-from adobench.readers.mcx_domain import box_shape, uniform_medium
-from adobench.readers.mcx_settings import Settings
-from adobench.readers.mcx_source import read_source
+from adobench.readers.arrays import Volume, check_size, refuse_garbage, spell_shape
+from adobench.readers.mcx.domain import box_shape, uniform_medium
+from adobench.readers.mcx.launch import read_source
+from adobench.readers.mcx.settings import Settings
 from adobench.readers.recording import Recording, Setup, record
 
 # The command line reads the first letter alone, so "flux" is the fluence there, but the rate in pmcx.
@@ -170,16 +170,6 @@ def _summed(volume: Volume, shape: tuple[int, ...] | None, gates: int) -> np.nda
         np.sum(values, axis=tuple(range(3, values.ndim)), dtype=float, out=total)
     refuse_garbage(name, total)
     return total
-
-
-def refuse_garbage(name: str, values: np.ndarray) -> None:
-    for kind, bad in [("NaN or infinite", ~np.isfinite(values)), ("negative", values < 0)]:
-        if bad.any():
-            first = tuple(int(index) for index in np.unravel_index(bad.argmax(), bad.shape))
-            hint = ". Some MCX-CL versions write garbage to .nii: use .jnii" if name.endswith(".nii") else ""
-            raise InputError(
-                f"{name} is {kind} in {np.count_nonzero(bad):,} of its voxels, first at index {first}{hint}"
-            )
 
 
 def _voxels(shape: tuple[int, ...], size: float) -> Cells:

@@ -13,6 +13,8 @@ from adobench.model.cells import Bounds, Cells
 from adobench.readers.arrays import MAX_VOXELS
 from adobench.readers.recording import Recording, Setup, record
 
+FORMATS = "a table from any code"
+
 _AXES = {"rho": ("rho", "r", "radius"), "x": ("x",), "y": ("y",), "z": ("z", "depth")}
 _LOWER, _UPPER = ("min", "lo", "low", "lower", "inner"), ("max", "hi", "high", "upper", "outer")
 _CENTRE = ("", "centre", "center", "mid")
@@ -31,7 +33,13 @@ _RELATIVE = ("relative error", "rel error", "rel err", "rse")
 _SAME = 1e-4  # of a cell's width: edges closer than this are one edge
 
 
-def read(path: Path, given: Setup) -> Recording:
+def recognizes(path: Path, input_file: Path | None) -> bool:
+    return path.is_file()
+
+
+def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
+    if input_file:
+        raise InputError(f"{path} is read as a table, whose medium comes from flags, not from --input")
     table = read_table(path)
     if not table.headings:
         raise InputError(
@@ -60,7 +68,8 @@ def read(path: Path, given: Setup) -> Recording:
     arranged = {name: array[kept][order] for name, array in columns.items()}
     recording = record(str(path), cells, arranged.pop("values"), setup, **arranged)
     dropped = np.count_nonzero(~kept)
-    return replace(recording, notes=(f"Left out {dropped} infinite values on the axis.",) if dropped else ())
+    notes = (f"Left out {dropped} infinite values on the axis.",) if dropped else ()
+    return [replace(recording, notes=notes)]
 
 
 def _names(axis: str, ends: tuple[str, ...]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.readers.jdata import decode_array, read_json
+from adobench.readers.mcx.jdata import decode_array, read_json
 
 #: pmcx's name: its place in MCX's input.
 _PLACES = {

@@ -4,7 +4,7 @@ import numpy as np
 
 from adobench.base.errors import InputError
 from adobench.model.source import Emitter, Source
-from adobench.readers.mcx_settings import Settings
+from adobench.readers.mcx.settings import Settings
 from adobench.readers.recording import in_mm
 
 _KINDS = {"pencil": "pencil", "isotropic": "point", "gaussian": "gaussian", "disk": "flat-top"}
