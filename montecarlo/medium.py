@@ -1,7 +1,7 @@
 """A homogeneous medium, and the random steps of a photon in it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -53,10 +53,10 @@ class Medium:
         """The mean number of collisions of a photon, counting the one that absorbs it."""
         return self.mut / self.mua
 
-    @cached_property
+    @property
     def reduced_mus(self) -> float:
         """mus (1 - g), with g from a fixed sample: good enough to choose a method, or to forecast a cost."""
-        return self.mus * (1 - float(self.phase.sample(np.random.default_rng(0), 1 << 17).mean()))
+        return self.mus * (1 - _mean_cosine(self.phase))
 
     def scatterings(self, rng: Generator, count: int) -> Integers:
         """How many times each of `count` photons scatters before it is absorbed."""
@@ -70,3 +70,8 @@ class Medium:
     def deflections(self, rng: Generator, count: int) -> Floats:
         """The directions (3, count) of photons that scatter while they travel along +z."""
         return around_z(rng, self.phase.sample(rng, count))
+
+
+@lru_cache(maxsize=64)
+def _mean_cosine(phase: PhaseFunction) -> float:
+    return float(phase.sample(np.random.default_rng(0), 1 << 17).mean())

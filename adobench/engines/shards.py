@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ from adobench.model.cells import Cells
 from adobench.model.observables import Observable
 from montecarlo.run import BATCHES, check_run
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 2 adds detectors. A grid's shard is still written as version 1
 MAX_SHARDS = 10_000
 
 _SHORT_SECONDS, _LONG_SECONDS = 5, 30
@@ -50,16 +51,18 @@ class Plan:
 
     def __post_init__(self) -> None:
         with refusals_as_bad_input(f"case {self.case.name!r}"):
-            medium, _ = self.case.for_montecarlo()
-            check_run(
-                medium, self.grid, photons=self.full_size, estimator=self.estimator, batches=self.batches
-            )
+            geometry, source = self.case.for_montecarlo()
+            check_run(geometry, self.grid, photons=self.full_size, source=source, **self._settings)
 
     @property
-    def grid(self) -> Any:
+    def _settings(self) -> dict[str, Any]:
+        return {"estimator": self.estimator, "batches": self.batches}
+
+    @cached_property
+    def grid(self) -> montecarlo.Grid | montecarlo.Detector:
         return simulation.grid_of(self.case, self.observable, self.cells)
 
-    @property
+    @cached_property
     def full_size(self) -> int:
         if self.shard_photons is not None:
             return self.shard_photons
@@ -90,15 +93,16 @@ class Plan:
 
     def cpu_seconds(self, photons: int) -> float:
         """The rough cost of one shard of this size."""
-        medium, _ = self.case.for_montecarlo()
-        return montecarlo.cpu_seconds(medium, photons, estimator=self.estimator, batches=self.batches)
+        geometry, source = self.case.for_montecarlo()
+        return montecarlo.cpu_seconds(geometry, photons, grid=self.grid, source=source, **self._settings)
 
     def shards_needed(self, tally: montecarlo.Tally, relative_error: float, where: ArrayLike = True) -> int:
         """How many full shards should bring the median relative error in the cells `where` to the target.
 
         It is the number in `tally` if that meets the target. Otherwise merge that many and ask again.
         """
-        done, reached = len(tally.streams), tally.median_relative_error(where)
+        picked = simulation.mask_of_tally(tally, self.cells, where)
+        done, reached = len(tally.streams), tally.median_relative_error(picked)
         if reached <= relative_error:
             return done
         # Most cells are empty if the error is inf. A tenth more than the forecast saves most second rounds.
@@ -121,8 +125,7 @@ class Plan:
             photons=self.full_size if photons is None else photons,
             seed=self.seed,
             stream=index,
-            estimator=self.estimator,
-            batches=self.batches,
+            **self._settings,
         )
         return Shard(tally, time.process_time() - start)
 
@@ -138,13 +141,11 @@ class Shard:
         """Write the file whole or not at all."""
         tally = self.tally
         header = {
-            "format_version": FORMAT_VERSION,
+            **_stored_grid(tally.grid),
             "adobench_version": __version__,
             "case": tally.case,
             "estimator": tally.estimator,
             "streams": tally.streams,
-            "grid": type(tally.grid).__name__,
-            "edges": tally.grid.edges,
             "batch_photons": tally.batch_photons.tolist(),
             "count_length": tally.count_length,
             "photon_length": tally.photon_length,
@@ -201,10 +202,23 @@ def merge(paths: Sequence[Path]) -> Shard:
         raise InputError(f"{paths[len(seconds) - 1]}: {error}" if seconds else str(error)) from None
 
 
+def _stored_grid(grid: montecarlo.Grid | montecarlo.Detector) -> dict[str, Any]:
+    if isinstance(grid, montecarlo.Detector):
+        return {"format_version": 2, "detector": grid.arguments}
+    return {"format_version": 1, "grid": type(grid).__name__, "edges": grid.edges}
+
+
 def _from_stored(header: dict, counts: np.ndarray) -> Shard:
-    grid = _GRIDS[header["grid"]](**header["edges"])
+    grid: montecarlo.Grid | montecarlo.Detector
+    if "detector" in header:
+        grid = montecarlo.Detector(**header["detector"])
+        is_complex = bool(grid.frequency)
+        shape = counts.shape[1 : 1 + grid.by_layer] + grid.shape + (2,) * is_complex
+    else:
+        grid = _GRIDS[header["grid"]](**header["edges"])
+        is_complex, shape = False, grid.shape
     photons = np.array(header["batch_photons"], np.int64)
-    if counts.shape != (photons.size, *grid.shape):
+    if counts.shape != (photons.size, *shape):
         raise ValueError("its counts do not fit its grid")
     tally = montecarlo.Tally(
         grid=grid,
@@ -215,5 +229,6 @@ def _from_stored(header: dict, counts: np.ndarray) -> Shard:
         batch_photons=photons,
         count_length=header["count_length"],
         photon_length=header["photon_length"],
+        is_complex=is_complex,
     )
     return Shard(tally, header["cpu_seconds"])

@@ -1,8 +1,10 @@
 """The one way into `montecarlo` for a comparison."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import montecarlo
 from adobench.base.errors import InputError, refusals_as_bad_input
@@ -18,6 +20,15 @@ def simulate(case: Case, observable: Observable, cells: Cells, **settings: Any) 
     return field_of(tally(case, observable, cells, **settings), cells)
 
 
+def simulate_together(case: Case, wanted: Sequence[tuple[Observable, Cells]], **settings: Any) -> list[Field]:
+    """A field for each pair of an observable and its cells, all from the same photons."""
+    geometry, source = case.for_montecarlo()
+    with refusals_as_bad_input(f"Monte Carlo for {case}"):
+        grids = [grid_of(case, observable, cells) for observable, cells in wanted]
+        runs = montecarlo.simulate_together(geometry, grids, source=source, **settings)
+    return [field_of(run, cells) for run, (_, cells) in zip(runs, wanted, strict=True)]
+
+
 def tally(case: Case, observable: Observable, cells: Cells, **settings: Any) -> montecarlo.Tally:
     """The same run, in the form that merges with others."""
     geometry, source = case.for_montecarlo()
@@ -25,18 +36,35 @@ def tally(case: Case, observable: Observable, cells: Cells, **settings: Any) -> 
         return montecarlo.simulate(geometry, grid_of(case, observable, cells), source=source, **settings)
 
 
-def grid_of(case: Case, observable: Observable, cells: Cells) -> Any:
+def grid_of(case: Case, observable: Observable, cells: Cells) -> montecarlo.Grid | montecarlo.Detector:
     observable.check(case, cells)
     touching = all(cells.touch(name) for name in cells.bounds if cells.is_binned(name))
     if cells.are_points or not (cells.is_product and touching):
         raise InputError("Monte Carlo needs a grid of bins that touch")
+    if "r" in cells:
+        raise InputError("Monte Carlo has no tally in spherical shells: use rings or voxels")
+    if "layer" in cells and not np.isin(cells.centres("layer"), range(len(case.geometry.media))).all():
+        raise InputError(f"a layer's number must be a whole one from 0 to {len(case.geometry.media) - 1}")
     return observable.grid(case, cells)
 
 
 def field_of(run: montecarlo.Tally, cells: Cells) -> Field:
-    """A tally on the cells that it was made for. Its axes come in the order of AXES."""
+    """A tally on the cells that it was made for."""
+    mean, error = (_on_cells(part[None], cells)[0] for part in map(np.asarray, (run.mean, run.error)))
+    return Field(cells, mean, error, _on_cells(run.batches, cells), run.weights)
+
+
+def mask_of_tally(run: montecarlo.Tally, cells: Cells, where: ArrayLike) -> np.ndarray:
+    """A mask of the cells, in the shape of their tally."""
+    mask = np.zeros(run.shape, bool)
+    places = _on_cells(np.arange(mask.size).reshape(1, *run.shape), cells)[0]
+    mask.put(places[np.broadcast_to(np.asarray(where, bool), cells.shape)], True)
+    return mask
+
+
+def _on_cells(arrays: np.ndarray, cells: Cells) -> np.ndarray:
+    """Arrays in a tally's shape, along a first axis. A tally has all layers, and the order of AXES."""
+    if "layer" in cells:
+        arrays = arrays[:, cells.centres("layer").ravel().astype(int)]
     names = sorted(cells.bounds, key=list(AXES).index)
-    order = [names.index(name) for name in cells.bounds]
-    mean, error = (np.transpose(part, order).reshape(cells.shape) for part in (run.mean, run.error))
-    batches = run.batches.transpose(0, *(axis + 1 for axis in order)).reshape(-1, *cells.shape)
-    return Field(cells, mean, error, batches, run.weights)
+    return arrays.transpose(0, *(1 + names.index(name) for name in cells.bounds)).reshape(-1, *cells.shape)

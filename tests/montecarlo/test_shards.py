@@ -9,14 +9,22 @@ from hypothesis import strategies as st
 
 import montecarlo as mc
 from adobench.base.errors import InputError
-from adobench.engines import shards
+from adobench.engines import shards, simulation
 from adobench.model.case import Case
 from adobench.model.cells import Cells
-from adobench.model.observables import Fluence, Radiance
+from adobench.model.geometry import Layer, Stack
+from adobench.model.observables import Absorption, Fluence, Radiance, Reflectance, Transmittance
 
 CASE = Case.parse("a", 1, 2, "hg:0.5")
 PLAN = shards.Plan(CASE, Fluence(), Cells.ring_grid([0, 1, 2], [-1, 0, 1]), shard_photons=1000, batches=4)
 VERSION_1 = Path(__file__).parent / "data" / "shard-version-1.npz"
+VERSION_2 = VERSION_1.with_name("shard-version-2.npz")
+LAYERS = (
+    "mua=1,mus=2,g=0.5,n=1.4,thickness=0.2",
+    "mua=0,mus=0,n=1.5,thickness=1",
+    "mua=2,mus=1,g=0,thickness=1",
+)
+LAYERED = Case("layered", Stack(tuple(map(Layer.parse, LAYERS))))
 
 
 def saved(shard, path):
@@ -51,9 +59,53 @@ def test_a_shard_of_version_1_opens():
     assert tally.mean * tally.grid.measure == pytest.approx(4)
 
 
+@pytest.mark.parametrize(
+    ("observable", "cells"),
+    [
+        (Transmittance(), Cells({})),
+        (Reflectance(aperture=0.5), Cells.grid(frequency=[0, 1e9], rho=[0, 1, np.inf])),
+        (Absorption(), Cells.grid(time=[0, 1e-12, np.inf], layer=[2, 0])),
+        (Fluence(), Cells.grid(fx=[0, 0.3], z=[0, 1, 2])),
+    ],
+)
+def test_shards_of_a_stack_merge_from_their_files(observable, cells, tmp_path):
+    plan = shards.Plan(LAYERED, observable, cells, shard_photons=1000, batches=4)
+    runs = [plan.run(index) for index in range(2)]
+    read = shards.merge([saved(run, tmp_path / f"{n}.npz") for n, run in enumerate(runs)]).tally
+    direct = mc.merge(run.tally for run in runs)
+    assert read.grid == direct.grid
+    field = simulation.field_of(read, cells)
+    np.testing.assert_array_equal(field.batches, simulation.field_of(direct, cells).batches)
+    assert np.iscomplexobj(field.values) == ("frequency" in cells)
+    assert field.errors.dtype == float
+    assert plan.shards_needed(read, 0.01, np.ones(cells.shape, bool)) > 2
+
+
+def test_a_field_has_the_order_and_the_layers_of_its_cells():
+    times, settings = [0, 1e-12, 3e-12, np.inf], {"photons": 1000, "seed": 0, "batches": 4}
+    cells = Cells.grid(time=times, layer=[2, 0])
+    field, _ = simulation.simulate_together(
+        LAYERED, [(Absorption(), cells), (Reflectance(), Cells({}))], **settings
+    )
+    detector = mc.Detector("absorption", time=times, by_layer=True)
+    tally = mc.simulate(LAYERED.for_montecarlo()[0], detector, **settings)
+    np.testing.assert_array_equal(field.values, tally.mean[[2, 0]].T)
+    assert simulation.mask_of_tally(tally, cells, [True, False]).tolist() == [[False] * 3] * 2 + [[True] * 3]
+    with pytest.raises(InputError, match="from 0 to 2"):
+        simulation.simulate(LAYERED, Absorption(), Cells.grid(layer=[3]), **settings)
+
+
+def test_a_shard_of_version_2_opens_and_merges_with_a_new_one():
+    cells = Cells.grid(layer=[0, 1, 2], rho=[0, np.inf], frequency=[0, 1e9])
+    old = shards.load(VERSION_2).tally
+    new = shards.Plan(LAYERED, Absorption(), cells, shard_photons=4000, batches=8).run(1).tally
+    assert mc.merge([old, new]).photons == 8000
+    assert (np.abs(old.mean - new.mean) < 4 * np.hypot(old.error, new.error)).all()
+
+
 def test_a_newer_format_is_refused(tmp_path):
-    np.savez(tmp_path / "new.npz", header=np.bytes_(json.dumps({"format_version": 2})))
-    with pytest.raises(InputError, match=r"format version 2.*upgrade"):
+    np.savez(tmp_path / "new.npz", header=np.bytes_(json.dumps({"format_version": 3})))
+    with pytest.raises(InputError, match=r"format version 3.*upgrade"):
         shards.load(tmp_path / "new.npz")
 
 
