@@ -1,49 +1,72 @@
-"""`adobench fluence`: the exact fluence at points, as CSV."""
+"""`adobench fluence`: the exact fluence, as CSV."""
 
 import argparse
+from typing import Any
 
 import numpy as np
 
 import ado
 from adobench.base.errors import InputError, refusals_as_bad_input
-from adobench.commands._options import add_case_arguments, case_from, number, print_csv
+from adobench.commands._coordinates import (
+    IN_TIME,
+    Combinations,
+    Dimension,
+    add_coordinate_arguments,
+    dimensions_from,
+    refuse_together,
+)
+from adobench.commands._options import add_case_arguments, add_rtol_argument, case_from, flag, given
 from adobench.commands._points import read_points
-from adobench.model.coordinates import AXIS_FORMS, check_count, parse_axis
+
+_IN_SPACE = ("rho", "rho_edges", "fx", "z", "z_edges")
+_FORCING = ("method", "lmax", "ordinates")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "The fluence is in 1/mm^2 per unit source power, and error estimates its absolute error."
+    parser.epilog = (
+        "The fluence is in 1/mm^2 per unit source power, or 1/(mm^2 s) after a pulse. error estimates its "
+        "absolute error. An infinite medium needs --rho and --z, --rho-edges and --z-edges, or --points."
+    )
     add_case_arguments(parser)
-    where = parser.add_argument_group("points: --rho and --z, in every combination, or --points")
-    where.add_argument("--rho", help=f"distance from the z axis in mm, along +x: {AXIS_FORMS}")
-    where.add_argument("--z", help=f"z in mm: {AXIS_FORMS}")
+    where = add_coordinate_arguments(parser, *_IN_SPACE)
     where.add_argument("--points", metavar="FILE", help="a table with the columns rho, z or x, y, z")
     how = parser.add_argument_group("accuracy")
-    how.add_argument("--rtol", type=number("--rtol"), default=1e-8, help="relative tolerance (default: 1e-8)")
-    how.add_argument("--method", choices=("auto", "modes", "fourier"), default="auto", help="force a method")
+    add_rtol_argument(
+        how, "1e-8 at points of an infinite medium, 1e-6 in its rings, 1e-5 in layers, 1e-4 in time"
+    )
+    how.add_argument("--method", choices=("auto", "modes", "fourier"), help="force a method")
     how.add_argument("--lmax", type=int, help="cut the phase function at this Legendre degree")
     how.add_argument("--ordinates", type=int, metavar="N", help="use the modes of 2N ordinates")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    medium, source = case_from(arguments).for_ado()
-    points = _points(arguments)
-    options = {name: getattr(arguments, name) for name in ("rtol", "method", "lmax", "ordinates")}
+    case = case_from(arguments)
+    geometry, source = case.for_ado()
+    dimensions = dimensions_from(arguments)
+    places = list(given(arguments, "points", *_IN_SPACE))
+    if arguments.points is not None:
+        refuse_together(places)
+        points = read_points(arguments.points)
+        dimensions.insert(0, Dimension(points, points))
+    elif not case.is_layered and places not in (["rho", "z"], ["rho_edges", "z_edges"]):
+        raise InputError(
+            "in an infinite medium give both --rho and --z, both --rho-edges and --z-edges, or else "
+            "--points; for a surface, give --thickness or --layer"
+        )
+    if case.is_layered or given(arguments, "rho_edges", *IN_TIME):
+        for name in given(arguments, *_FORCING):
+            raise InputError(f"{flag(name)} is only for steady light at points of an infinite medium")
+    table = Combinations(dimensions)
     with refusals_as_bad_input():
-        if "rho" in points:
-            result = ado.fluence(medium, points["rho"], points["z"], source=source, **options)
-        else:
-            result = ado.fluence_at(medium, np.column_stack(list(points.values())), source=source, **options)
-    print_csv(points | {"fluence": result.value, "error": result.error})
+        result = _solve(geometry, source=source, **table.keywords, **given(arguments, "rtol", *_FORCING))
+    table.print("fluence", result)
     return 0
 
 
-def _points(arguments: argparse.Namespace) -> dict[str, np.ndarray]:
-    given = [value is not None for value in (arguments.rho, arguments.z, arguments.points)]
-    if given == [False, False, True]:
-        return read_points(arguments.points)
-    if given != [True, True, False]:
-        raise InputError("give both --rho and --z, or else --points")
-    rho, z = parse_axis(arguments.rho, "--rho"), parse_axis(arguments.z, "--z")
-    check_count(rho.size * z.size, "--rho and --z")
-    return {"rho": rho[:, None], "z": z}
+def _solve(geometry: ado.Medium | ado.Stack, rho: Any = None, z: Any = None, **options: Any) -> ado.Estimate:
+    if "x" in options:
+        position = np.stack([options.pop("x"), options.pop("y"), z], axis=-1)
+        return ado.fluence_at(geometry, position, **options)
+    if isinstance(geometry, ado.Medium) and isinstance(rho, ado.Bins):
+        return ado.ring_average(geometry, rho.lower, rho.upper, z.lower, z.upper, **options)
+    return ado.fluence(geometry, rho, z, **options)

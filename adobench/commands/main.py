@@ -14,6 +14,9 @@ from adobench.base.exits import guarded
 COMMANDS = {
     "run": "run a study: figures, error tables, a verdict and a report",
     "fluence": "print the exact fluence as CSV",
+    "reflectance": "print the exact reflectance of a half-space, a slab or layers as CSV",
+    "transmittance": "print the exact transmittance of a slab or layers as CSV",
+    "absorption": "print the exact absorption in a half-space, a slab or layers as CSV",
     "radiance": "print the exact radiance, or the net flux, as CSV",
     "check": "test another Monte Carlo code's output against the exact solution",
     "baseline": "store a run's results as the baseline that later runs are compared with",

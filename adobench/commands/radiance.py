@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "and a pencil beam's single scattering are delta functions in direction: the radiance leaves them "
         "out, and the flux includes them."
     )
-    add_case_arguments(parser)
+    add_case_arguments(parser, layers=False)
     where = parser.add_argument_group("positions").add_mutually_exclusive_group(required=True)
     where.add_argument("--position", action="append", metavar="X,Y,Z", help="in mm; may be repeated")
     where.add_argument("--points", metavar="FILE", help="a table with x, y, z, and perhaps sx, sy, sz")

@@ -1,0 +1,125 @@
+"""The flags that say where and when a value is wanted, and the table of every combination of them."""
+
+import argparse
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import ado
+from adobench.base.errors import InputError
+from adobench.commands._options import flag, given, print_csv
+from adobench.model.coordinates import AXIS_FORMS, check_count, parse_axis
+from adobench.model.spelling import parse_frequency, parse_number, parse_time
+
+# In the order of the columns. The last that is given runs fastest.
+_FLAGS = {
+    "rho": "distance from the z axis in mm, along +x",
+    "rho_edges": "for the mean over rings, in mm",
+    "x_edges": "with --y-edges, for the mean over pixels, in mm",
+    "y_edges": "see --x-edges",
+    "fx": "spatial frequency in cycles/mm",
+    "z": "z in mm",
+    "z_edges": "for the mean over slices of depth, in mm",
+    "angle_edges": "for the mean per steradian over exit angles, in degrees from the outward normal",
+    "time": "time after a pulse, such as 0.5ns",
+    "time_edges": "for the mean over time gates, such as 0:2ns:21",
+    "frequency": "modulation frequency, such as 100MHz",
+}
+IN_TIME = ("time", "time_edges", "frequency")
+_RIVALS = (("rho", "rho_edges", "x_edges", "fx"), ("z", "z_edges"), IN_TIME)
+_PARSERS = {"time": parse_time, "time_edges": parse_time, "frequency": parse_frequency}
+SIGN_CONVENTION = (
+    "real + i imag = amplitude exp(-i phase_lag) is the integral of the pulse response times "
+    "exp(-2 pi i frequency t) over t. So a delay is a positive lag, which is wrapped into -180 to 180 degrees"
+)
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """Coordinates that vary together: as the columns to print, and as the solver's keywords."""
+
+    columns: Mapping[str, np.ndarray]
+    keywords: Mapping[str, np.ndarray | ado.Bins]
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+
+class Combinations:
+    """Every combination of some dimensions, as arrays that broadcast."""
+
+    def __init__(self, dimensions: Sequence[Dimension]) -> None:
+        check_count(math.prod(each.size for each in dimensions), "the coordinates")
+        self.columns: dict[str, np.ndarray] = {}
+        self.keywords: dict[str, Any] = {}
+        for number, dimension in enumerate(dimensions, 1):
+            along = (slice(None), *[None] * (len(dimensions) - number))
+            self.columns |= {name: values[along] for name, values in dimension.columns.items()}
+            self.keywords |= {name: values[along] for name, values in dimension.keywords.items()}
+
+    def print(self, name: str, result: ado.Estimate) -> None:
+        values = {name: result.value}
+        if "frequency" in self.keywords:
+            print(f"adobench: {SIGN_CONVENTION}", file=sys.stderr)
+            values = {
+                "real": result.value.real,
+                "imag": result.value.imag,
+                "amplitude": np.abs(result.value),
+                "phase_lag_deg": 0.0 - np.angle(result.value, deg=True),  # which is never -0.0
+            }
+        print_csv(self.columns | values | {"error": result.error})
+
+
+def add_coordinate_arguments(parser: argparse.ArgumentParser, *names: str) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group(
+        "coordinates",
+        f"Each is {AXIS_FORMS}, and every combination is printed. One that is left out is integrated over. "
+        "Edges may end with ,inf for a last bin that holds the integral, not the mean.",
+    )
+    for name in (*names, *IN_TIME):
+        group.add_argument(flag(name), metavar="EDGES" if "edges" in name else None, help=_FLAGS[name])
+    return group
+
+
+def dimensions_from(arguments: argparse.Namespace) -> list[Dimension]:
+    texts = given(arguments, *_FLAGS)
+    for rivals in _RIVALS:
+        refuse_together(name for name in rivals if name in texts)
+    if ("x_edges" in texts) != ("y_edges" in texts):
+        raise InputError("pixels need both --x-edges and --y-edges")
+    return [(_bins if "edges" in name else _values)(name, text) for name, text in texts.items()]
+
+
+def refuse_together(names: Iterable[str]) -> None:
+    flags = list(map(flag, names))
+    if len(flags) > 1:
+        raise InputError(f"{flags[0]} and {flags[1]} do not go together: give one of them")
+
+
+def _values(name: str, text: str) -> Dimension:
+    values = {name: parse_axis(text, flag(name), _PARSERS.get(name, parse_number))}
+    return Dimension(values, values)
+
+
+def _bins(name: str, text: str) -> Dimension:
+    start, comma, last = text.rpartition(",")
+    is_open = bool(comma) and last.strip().lower() == "inf"
+    edges = parse_axis(start if is_open else text, flag(name), _PARSERS.get(name, parse_number))
+    edges = np.append(edges, [np.inf] * is_open)
+    axis = name.removesuffix("_edges")
+    if edges.size < 2 or (np.diff(edges) <= 0).any():
+        example = "0,0.5ns,5ns" if axis == "time" else "0,1,5"
+        raise InputError(
+            f"{flag(name)} must be two or more edges that increase, so that every width is above 0, "
+            f"as in {example}; not {text!r}"
+        )
+    if axis == "angle" and (edges[0] < 0 or edges[-1] > 90):
+        raise InputError(f"{flag(name)} must lie from 0 to 90 degrees, not {text!r}")
+    unit, solver_edges = ("_deg", np.radians(edges)) if axis == "angle" else ("", edges)
+    columns = {f"{axis}_min{unit}": edges[:-1], f"{axis}_max{unit}": edges[1:]}
+    return Dimension(columns, {axis: ado.Bins(solver_edges[:-1], solver_edges[1:])})

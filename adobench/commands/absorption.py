@@ -1,0 +1,43 @@
+"""`adobench absorption`: the exact light that a stack absorbs, as CSV."""
+
+import argparse
+
+import numpy as np
+
+import ado
+from adobench.base.errors import refusals_as_bad_input
+from adobench.commands._coordinates import (
+    Combinations,
+    Dimension,
+    add_coordinate_arguments,
+    dimensions_from,
+    refuse_together,
+)
+from adobench.commands._options import add_case_arguments, add_rtol_argument, case_from, given
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Values are per unit incident power: a fraction, or that per mm of depth, per mm^2 and per s, as the "
+        "coordinates ask. error estimates the absolute error."
+    )
+    add_case_arguments(parser)
+    where = add_coordinate_arguments(parser, "rho", "rho_edges", "fx", "z", "z_edges")
+    where.add_argument(
+        "--by-layer", action="store_true", default=None, help="in place of z: each layer, counted from 0"
+    )
+    add_rtol_argument(parser, "1e-5, or 1e-4 in time")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    stack, source = case_from(arguments, surface=True).for_ado()
+    dimensions = dimensions_from(arguments)
+    refuse_together(given(arguments, "by_layer", "z", "z_edges"))
+    if arguments.by_layer:
+        layers = {"layer": np.arange(len(stack.layers))}
+        dimensions.insert(0, Dimension(layers, layers))
+    table = Combinations(dimensions)
+    with refusals_as_bad_input():
+        result = ado.absorption(stack, source=source, **table.keywords, **given(arguments, "rtol"))
+    table.print("absorption", result)
+    return 0
