@@ -48,22 +48,18 @@ class Regions:
         return self.total(values[self.include] * self.turn * self.volumes)
 
     def describe(self, region: int) -> str:
+        """The region, in words that can follow "in"."""
         chosen = np.zeros(self.cells.shape, dtype=bool)
         chosen[self.include] = self.members[[region]].toarray()[0].astype(bool)[self.leaf_of]
         count = np.count_nonzero(chosen)
-        what = "one cell" if count == 1 else f"{_NAMES[self.family[region]]} ({count:,} cells)"
-        return f"{what} at {self.cells.extent(chosen)}" if self.cells.bounds else "the total"
-
-
-_NAMES = {
-    "whole": "the whole",
-    "halves": "half of the light",
-    "sides": "one side of the source",
-    "bands": "a thick shell",
-    "shells": "a thin shell",
-    "patches": "part of a shell",
-    "cells": "a patch",
-}
+        if not self.cells.bounds or 1 < count == self.leaf_of.size:
+            return "total"
+        if count == 1:
+            return f"one cell at {self.cells.extent(chosen)}"
+        if self.family[region] == "halves":
+            is_first = region == np.argmax(self.family == "halves")
+            return f"the {'brighter' if is_first else 'dimmer'} half of the light"
+        return f"{count:,} cells within {self.cells.extent(chosen)}"
 
 
 def draw_regions(cells: Cells, exact: np.ndarray, include: np.ndarray) -> Regions:

@@ -91,12 +91,10 @@ class Difference:
     phase: float = 0.0
 
     def __str__(self) -> str:
-        size = f"{percent(abs(self.relative))} too {'high' if self.relative > 0 else 'low'}"
-        if not -0.9 < self.relative < 1:
-            size = f"{1 + self.relative:.4g} times the exact value"
+        size = too_high_or_low(self.relative)
         if abs(self.phase) > self.noise:
-            size += f" in amplitude and {math.degrees(self.phase):+.3g}° off in phase"
-        return f"{size} (noise {percent(self.noise)}) in {self.where}"
+            size += f", and {math.degrees(self.phase):+.3g}° off in phase,"
+        return f"{size} in {self.where}, where the noise is only {percent(self.noise)}"
 
 
 @dataclass(frozen=True)
@@ -112,22 +110,25 @@ class Verdict:
 
     @property
     def reason(self) -> str:
-        reached = f"Resolution reached: {percent(self.resolution) if self.resolution < 1 else 'none'}"
         if self.status is Status.FAIL:
-            return f"The result is {self.worst}. {reached}."
-        agreed = f"No significant difference beyond the tolerance of {percent(self.criteria.tolerance)}"
+            return f"The values are {self.worst}."
         if self.status is Status.PASS:
-            return f"{agreed}. {reached}."
+            return (
+                "The values agree with the exact solution. An error of "
+                f"{percent(self.resolution)} would have shown (the resolution)."
+            )
         if math.isnan(self.photon_factor):
             return (
-                f"{agreed}, but the values have too few digits, or the exact ones too large an error, for "
-                f"more photons to help. {reached}."
+                "No error shows, but the values have too few digits, or the exact ones are too uncertain, "
+                f"to rule out one of {percent(self.criteria.resolution)}. More photons would not help."
             )
+        hidden = f"an error of up to {percent(self.resolution)}" if self.resolution < 1 else "any error"
         advice = "more photons or more cells: there is too little here to tell how many"
         if math.isfinite(self.photon_factor):
             advice = f"about {round_up(self.photon_factor):,.10g} times as many photons"
         return (
-            f"{agreed}, but the run is noisy. {reached}; {percent(self.criteria.resolution)} needs {advice}."
+            f"No error shows, but the noise could hide {hidden}. A pass must rule out "
+            f"{percent(self.criteria.resolution)} (the resolution), which needs {advice}."
         )
 
     def __str__(self) -> str:
@@ -209,6 +210,13 @@ def field_noise(field: Field, regions: Regions) -> Noise:
 
 def percent(fraction: float) -> str:
     return f"{float(f'{100 * fraction:.2g}' if fraction < 0.1 else f'{100 * fraction:.3g}'):g} %"
+
+
+def too_high_or_low(relative: float) -> str:
+    """found / exact − 1, in words."""
+    if -0.9 < relative < 1:
+        return f"{percent(abs(relative))} too {'high' if relative > 0 else 'low'}"
+    return f"{1 + relative:.4g} times the exact ones"
 
 
 def _sharpest(
