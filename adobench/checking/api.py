@@ -72,7 +72,7 @@ def check(
         recordings = _record_arrays(values, cells, errors, given)
     if not recordings:
         raise InputError("values is empty")
-    return examine(combine(recordings, len(recordings)), criteria)
+    return examine(combine(([recording] for recording in recordings), len(recordings)), criteria)
 
 
 def check_files(results: Paths, input: Paths = (), **options: Any) -> CheckResult:
@@ -84,7 +84,7 @@ def check_files(results: Paths, input: Paths = (), **options: Any) -> CheckResul
             f"give at least one result, and one input for all or one for each, not {len(inputs)}"
         )
     each = inputs if len(inputs) > 1 else [inputs[0] if inputs else None] * len(paths)
-    recordings = (read_result(path, stated, given)[0] for path, stated in zip(paths, each, strict=True))
+    recordings = (read_result(path, stated, given) for path, stated in zip(paths, each, strict=True))
     return replace(examine(combine(recordings, len(paths)), criteria), _files=(*paths, *inputs))
 
 

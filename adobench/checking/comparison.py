@@ -4,52 +4,83 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from adobench.checking import box_bias, exclusions
 from adobench.checking.beam import pool_along_faces
-from adobench.checking.exclusions import edge_bias, gate_bias, outermost
 from adobench.checking.quiet_solver import solve_quietly
 from adobench.model.case import Case
+from adobench.model.cells import Cells
 from adobench.model.field import Field
+from adobench.model.observables import Observable
 from adobench.readers.recording import Recording
 from adobench.statistics.verdict import Criteria, percent
 
 # A cell is left out if the edge or the gate may change it by this part of the resolution that is asked for.
 _SPOILT = 0.1
+_ENVELOPE_RTOL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
     case: Case
+    observable: Observable
     field: Field
     exact: np.ndarray
     allowance: np.ndarray  # what may differ in each cell without the run being wrong
     include: np.ndarray
     left_out: dict[str, int]  # how many cells, by the reason
     pooled: int  # how many cells were averaged with their neighbours across the beam
+    unmodulated: np.ndarray | None = None  # for signed values, the exact ones at fx = 0 and frequency 0
 
     @property
-    def to_energy(self) -> float:
-        """The factor from fluence × volume to the share of the source's power that is absorbed."""
-        return self.case.medium.mua / sum(emitter.power for emitter in self.case.source.emitters)
+    def to_energy(self) -> np.ndarray:
+        """The factor from value × volume to the share of the source's photons that end in a cell."""
+        return self.observable.photon_share(self.case, self.field.cells)
+
+    def scoring_share(self, gate: float | None) -> np.ndarray:
+        """The same for a score of which no photon makes much more than 1, even where nothing absorbs.
+
+        If the tally ends at a time, or the photons are stopped at the `gate`, no path is longer than that.
+        """
+        return _scoring_share(self.case, self.observable, self.field.cells, gate)
 
     def light(self, where: np.ndarray | bool = True) -> float:
-        """The share of the source's power that is absorbed in these cells, or a plain sum for points."""
-        absorbed = np.sum(self.exact * self.field.cells.volumes(), where=where)
-        return float(absorbed) * self.to_energy
+        """The share of the source's photons that end in these cells, or a plain sum for points.
+
+        Along fx or frequency each photon counts at every point, so this is the mean over those.
+        """
+        cells = self.field.cells
+        light = np.abs(self.exact) * cells.volumes() * self.to_energy
+        return float(np.sum(light, where=where)) / cells.modulations
 
 
 def compare(recording: Recording, criteria: Criteria, *, rtol: float | None = None) -> Comparison:
-    case, cells, edge = recording.case, recording.field.cells, recording.setup.edge or "open"
-    exact = solve_quietly(
-        case, recording.observable, cells, rtol or float(np.clip(criteria.tolerance / 5, 1e-5, 1e-3))
-    )
+    case, observable, field = recording.case, recording.observable, recording.field
+    cells = field.cells
+    exact = solve_quietly(case, observable, cells, rtol or float(np.clip(criteria.tolerance / 5, 1e-5, 1e-3)))
+    finite = np.isfinite(exact.value)
+    values, allowance = (np.where(finite, part, 0) for part in (exact.value, exact.error))
+    del exact
+    unmodulated = None
+    if observable.is_signed(cells):
+        bare = solve_quietly(case, observable, cells.unmodulated(), _ENVELOPE_RTOL)
+        unmodulated = np.broadcast_to(np.nan_to_num(bare.value.real + bare.error, posinf=0), cells.shape)
+
     limit = _SPOILT * criteria.resolution
-    from_edge, from_gate = edge_bias(cells, case, edge), gate_bias(cells, case, recording.longest_path)
-    reasons = {
-        "they lie on the beam or the source, where the fluence is infinite": ~np.isfinite(exact.value),
-        "they are outermost, and may collect light from beyond the grid": edge == "overflow"
-        and outermost(cells),
+    from_edge, from_gate = _biases(recording)
+    if unmodulated is not None:
+        # What is lost or added is unmodulated light, which may be far more than the value.
+        gain = np.minimum(unmodulated / np.maximum(np.abs(values), 1e-290), 1e30)
+        from_edge, from_gate = from_edge * gain, from_gate * gain
+    reasons: dict[str, np.ndarray | bool] = {
+        **recording.left_out,
+        "they lie on the beam or the source, where the fluence is infinite": ~finite,
+        "they are outermost, and may collect light from beyond the grid": recording.setup.edge == "overflow"
+        and exclusions.outermost(cells, layered=case.is_layered),
         f"the edge of the box may change them by more than {percent(limit)}": from_edge > limit,
         f"the time gate may cut more than {percent(limit)} of their light": from_gate > limit,
+        "they hardly absorb, so only error bars or several runs could bound their noise": _unbounded(
+            recording
+        ),
     }
     include, left_out = np.ones(cells.shape, dtype=bool), {}
     for reason, spoilt in reasons.items():
@@ -57,12 +88,38 @@ def compare(recording: Recording, criteria: Criteria, *, rtol: float | None = No
             left_out[reason] = count
             include &= ~np.asarray(spoilt)
 
-    values, allowance = (np.where(np.isfinite(exact.value), part, 0) for part in (exact.value, exact.error))
-    del exact
-    field = recording.field
     arrays, pooled = pool_along_faces(cells, case, [field.values, field.errors, field.batches, values])
     field, values = replace(field, values=arrays[0], errors=arrays[1], batches=arrays[2]), arrays[3]
-    allowance += values * (from_edge + from_gate)
+    allowance += np.abs(values) * (from_edge + from_gate) + exclusions.late_tally(recording, values)
     if recording.rounding is not None:
         allowance += recording.rounding
-    return Comparison(case, field, values, allowance, include, left_out, pooled)
+    return Comparison(case, observable, field, values, allowance, include, left_out, pooled, unmodulated)
+
+
+def _scoring_share(case: Case, observable: Observable, cells: Cells, gate: float | None) -> np.ndarray:
+    share = observable.photon_share(case, cells)
+    if observable.lengths:
+        end = min(cells.bounds["time"][1].max() if "time" in cells else np.inf, gate or np.inf)
+        longest = end * max(medium.speed for medium in case.geometry.media)
+        share = np.maximum(share, 1 / (longest * case.source.power))
+    return share
+
+
+def _biases(recording: Recording) -> tuple[np.ndarray, np.ndarray]:
+    case, cells, setup = recording.case, recording.field.cells, recording.setup
+    if case.is_layered:
+        edge, gate = box_bias.from_walls(recording), box_bias.from_gate(recording)
+    else:
+        edge = exclusions.edge_bias(cells, case, setup.edge or "open")
+        gate = np.zeros(()) if "time" in cells else exclusions.gate_bias(cells, case, recording.longest_path)
+    if "time" in cells and setup.gate:
+        gate = np.asarray(cells.bounds["time"][1] > setup.gate * (1 + 1e-6), float)
+    return edge, gate
+
+
+def _unbounded(recording: Recording) -> np.ndarray | bool:
+    """The cells of a clear layer, in a fluence whose noise must come from its photon count."""
+    if recording.field.errors is not None or recording.field.batches is not None:
+        return False
+    share = _scoring_share(recording.case, recording.observable, recording.field.cells, recording.setup.gate)
+    return share < 1e-3 * share.max()

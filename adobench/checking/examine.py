@@ -1,98 +1,73 @@
-"""The steps of a check, from a recording to a result."""
+"""The steps of a check, from a run's recordings to a result."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from adobench.base.errors import InputError
+from adobench.base.progress import progress
 from adobench.checking.comparison import Comparison, compare
-from adobench.checking.diagnosis.search import find_causes
-from adobench.checking.noise import estimate_noise
+from adobench.checking.diagnosis import diagnose
+from adobench.checking.judgement import judge_comparison
 from adobench.checking.result import CheckResult
 from adobench.readers.recording import Recording
-from adobench.statistics.verdict import Criteria, Status, Verdict, percent, round_up
+from adobench.statistics.verdict import Criteria
 
 # A verdict on less than this would say nothing about transport.
 _LEAST_LIGHT = 0.02
 _FEWEST_CELLS = 27
 
 
-def examine(recording: Recording, criteria: Criteria) -> CheckResult:
-    _refuse_source_outside(recording)
-    comparison = compare(recording, criteria)
-    _refuse_if_little_is_left(recording, comparison)
-    comparison, noise = estimate_noise(recording, comparison)
-    verdict = noise.judge(comparison, criteria)
-    failed = verdict.status is Status.FAIL
-    causes = find_causes(recording, comparison, noise, criteria) if failed else []
-    details = [f"{'Or' if index else 'Likely cause'}: {cause}." for index, cause in enumerate(causes)]
-    if failed and not causes:
-        details.append(_unexplained(recording))
-    details += [
-        *_needed(recording, verdict),
-        *_coverage(comparison),
-        f"Noise: {noise.description}.",
-        *recording.notes,
-    ]
-    return CheckResult(verdict, tuple(causes), tuple(details), recording, comparison)
+def examine(recordings: Sequence[Recording], criteria: Criteria) -> CheckResult:
+    """Each recording is a tally of the same run. They share the rate of false alarms."""
+    shared = criteria.shared_by(len(recordings))
+    judgements, passed_over = [], []
+    for recording in progress(recordings, "Solving"):
+        _refuse_source_outside(recording)
+        comparison = compare(recording, shared)
+        if reason := _why_not_judged(recording, comparison):
+            passed_over.append((recording, reason))
+        else:
+            judgements.append(judge_comparison(recording, comparison, shared))
+    if not judgements:
+        raise InputError(f"{passed_over[0][0].name}: {passed_over[0][1]}")
+    diagnosis = diagnose(judgements) if any(judgement.failed for judgement in judgements) else None
+    return CheckResult(tuple(judgements), diagnosis, tuple(passed_over))
 
 
 def _refuse_source_outside(recording: Recording) -> None:
-    cells = recording.field.cells
+    cells, layered = recording.field.cells, recording.case.is_layered
     if recording.setup.edge not in ("wall", "cyclic"):
         return
     for emitter in recording.case.source.emitters:
-        for name, at in zip("xyz", emitter.position, strict=True):
-            if name in cells.bounds and not cells.bounds[name][0].min() < at < cells.bounds[name][1].max():
+        for name, at in zip("xy" if layered else "xyz", emitter.position, strict=False):
+            if name in cells and not cells.bounds[name][0].min() < at < cells.bounds[name][1].max():
+                advice = "Put it on the top face, well away from the sides"
+                if not layered:
+                    advice = (
+                        "The medium is then a half-space to it, and not infinite: put the source deep inside "
+                        "the box, or describe the surface with --layer"
+                    )
                 raise InputError(
                     f"{recording.name}: the source, at {name} = {at:g} mm, is on or beyond the edge of the "
-                    f"box ({cells.extent(np.ones(cells.shape, bool))}), so the medium is a half-space to it. "
-                    "The exact solution is for an infinite medium: put the source deep inside the box"
+                    f"box ({cells.extent(np.ones(cells.shape, bool))}). {advice}"
                 )
 
 
-def _refuse_if_little_is_left(recording: Recording, comparison: Comparison) -> None:
+def _why_not_judged(recording: Recording, comparison: Comparison) -> str | None:
     include = comparison.include
     kept = np.count_nonzero(include)
     enough = kept >= min(_FEWEST_CELLS, include.size / 4) and kept > 0
     if not enough or comparison.light(include) < _LEAST_LIGHT * comparison.light():
         reasons = "; ".join(f"{count:,} because {reason}" for reason, count in comparison.left_out.items())
-        raise InputError(
-            f"{recording.name} is too far from an infinite medium in a steady state: only {kept:,} of its "
-            f"{include.size:,} cells could be compared. Left out: {reasons}. Use a larger box with the "
-            "source at its centre, a later time gate, or more absorption"
+        wanted = (
+            "layers without sides" if recording.case.is_layered else "an infinite medium in a steady state"
         )
-    if not comparison.exact[include].max() > 1e-250:
-        raise InputError(f"{recording.name}: no light of {recording.case} reaches its cells; check the units")
-
-
-def _unexplained(recording: Recording) -> str:
-    text = (
-        "None of the usual mistakes explains it: a constant factor, a shifted origin, swapped axes, another "
-        "source, or a different mua, mus or g. A difference near the source alone points to the "
-        "phase function."
-    )
-    cells, emitter = recording.field.cells, recording.case.source.emitters[0]
-    if cells.bounds["z"][0].min() >= emitter.position[2]:
-        text += " No cell lies behind the source: a half-space or a slab cannot be compared."
-    return text
-
-
-def _needed(recording: Recording, verdict: Verdict) -> list[str]:
-    photons = (recording.setup.photons or np.nan) * verdict.photon_factor
-    if verdict.status is Status.INCONCLUSIVE and np.isfinite(photons):
-        return [f"That is about {round_up(photons):.2g} photons in all."]
-    return []
-
-
-def _coverage(comparison: Comparison) -> list[str]:
-    cells, include = comparison.field.cells, comparison.include
-    compared = (
-        f"Compared {np.count_nonzero(include):,} of {include.size:,} {cells.noun} with {comparison.case}"
-    )
-    if not cells.are_points:
-        compared += f"; they absorb {percent(comparison.light(include))} of the light"
-    lines = [f"{compared}.", *(f"Left out {count:,}: {why}." for why, count in comparison.left_out.items())]
-    if comparison.pooled:
-        lines.append(
-            f"The beam runs along a face, so {comparison.pooled} voxels were averaged across that face."
+        advice = ". Use a larger box with the source at its centre, a later time gate, or more absorption"
+        return (
+            f"it is too far from {wanted}: only {kept:,} of its {include.size:,} cells could be compared. "
+            f"Left out: {reasons}{advice * bool(recording.setup.gate or recording.setup.edge != 'open')}"
         )
-    return lines
+    if not np.abs(comparison.exact[include]).max() > 1e-250:
+        return f"no light of {recording.case} reaches its cells; check the units"
+    return None

@@ -1,91 +1,80 @@
-"""The figures and the table of a check's report."""
+"""The figures of a check's report."""
 
 import io
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure as Canvas
 
 from adobench.checking.comparison import Comparison
-from adobench.report import Figure, ReportTable
-from adobench.report.style import COLOURS, FLUENCE, GREY, PAGE, new_figure
+from adobench.checking.explanation import tally_name
+from adobench.checking.judgement import Judgement
+from adobench.checking.profiles import Profile, profiles
+from adobench.report import Figure
+from adobench.report.style import COLOURS, GREY, PAGE, new_figure
 
-_SHELLS = 30
-_MOST_POINTS = 2000
+_MOST_POINTS = 80
 _DECADES = 7
 _DIFFERENCE = "Result / exact − 1 (%)"
 
 
-def figures(comparison: Comparison) -> list[Figure]:
-    made = [_profile(comparison)]
-    if comparison.field.cells.is_grid and min(comparison.exact.shape) > 1:
+def figures(judgement: Judgement) -> list[Figure]:
+    """None for a total."""
+    comparison = judgement.comparison
+    cells = comparison.field.cells
+    made = [_curves(judgement)] if cells.bounds else []
+    closed = all(np.isfinite(upper).all() for _, upper in cells.bounds.values())
+    if (cells.are_voxels or cells.are_rings) and cells.is_grid and closed and min(cells.shape) > 1:
         made.append(_section(comparison))
     return made
 
 
-def shell_table(comparison: Comparison) -> ReportTable:
-    rows = [
-        (f"{inner:.3g} to {outer:.3g}", int(count), found, exact, f"{100 * (found / exact - 1):+.3g} %")
-        for inner, outer, count, found, exact in _shells(comparison, 12).tolist()
-    ]
-    columns = ["distance (mm)", "cells", "result (1/mm²)", "exact (1/mm²)", "difference"]
-    return ReportTable("The mean fluence of the compared cells, by distance from the source", columns, rows)
-
-
-def _distances(comparison: Comparison) -> np.ndarray:
-    cells, source = comparison.field.cells, comparison.case.source.emitters[0].position
-    offsets = (
-        cells.centres(name) - at for name, at in zip(cells.bounds, source[-len(cells.bounds) :], strict=True)
-    )
-    return np.broadcast_to(np.sqrt(sum(offset**2 for offset in offsets)), cells.shape)[comparison.include]
-
-
-def _shells(comparison: Comparison, count: int) -> np.ndarray:
-    """A row for each shell: its inner and outer radius, its cells, and the mean found and exact fluence."""
-    distance, include = _distances(comparison), comparison.include
-    found, exact = comparison.field.values[include], comparison.exact[include]
-    edges = np.linspace(
-        distance.min(), distance[found > 0].max(initial=distance.min()) * 1.001 + 1e-9, count + 1
-    )
-    shell = np.minimum((distance - edges[0]) / (edges[1] - edges[0]), count).astype(np.int32)
-    volumes = comparison.field.cells.volumes()[include]
-    cells, volume, found, exact = (
-        np.bincount(shell, weights, count + 1)[:count]
-        for weights in (None, volumes, volumes * found, volumes * exact)
-    )
-    rows = np.column_stack([edges[:-1], edges[1:], cells, found, exact])[exact > 1e-250]
-    rows[:, 3:] /= volume[exact > 1e-250, None]
-    return rows
-
-
-def _profile(comparison: Comparison) -> Figure:
-    if comparison.field.cells.is_grid or np.count_nonzero(comparison.include) > _MOST_POINTS:
-        inner, outer, _, found, exact = _shells(comparison, _SHELLS).T
-        distance, what = (inner + outer) / 2, "averaged over shells about the source"
-    else:
-        found, exact = (values[comparison.include] for values in (comparison.field.values, comparison.exact))
-        distance, found, exact = (values[exact > 1e-250] for values in (_distances(comparison), found, exact))
-        what = "cell by cell"
-    canvas = new_figure(PAGE, 2.7)
-    left, right = canvas.subplots(1, 2)
-    left.semilogy(distance, exact, "_", color="black", markersize=7, markeredgewidth=1, label="exact")
-    left.semilogy(
-        distance[found > 0], found[found > 0], "o", color=COLOURS[0], fillstyle="none", label="result"
-    )
-    left.set(xlabel="Distance from the source (mm)", ylabel=FLUENCE)
-    left.legend()
-    right.axhline(0, color=GREY, linewidth=0.6)
-    right.plot(distance, 100 * (found / exact - 1), "o", color=COLOURS[0])
-    right.set_yscale("symlog", linthresh=1)
-    right.yaxis.set_major_formatter("{x:g}")
-    reach = max(1.5, *np.abs(right.get_ylim()))
-    right.set(xlabel="Distance from the source (mm)", ylabel=_DIFFERENCE, ylim=(-min(reach, 150), reach))
-    caption = (
-        f"The fluence, {what}. The difference's scale is linear up to 1 %, and logarithmic beyond. "
-        "Few photons reach the dim cells, so large differences there may be noise; the verdict allows for it."
+def _curves(judgement: Judgement) -> Figure:
+    comparison = judgement.comparison
+    cells = comparison.field.cells
+    curves = profiles(judgement, _MOST_POINTS)
+    canvas = new_figure(PAGE, 2.3 * len(curves))
+    for (left, right), profile in zip(canvas.subplots(len(curves), 2, squeeze=False), curves, strict=True):
+        _draw_values(left, profile)
+        _draw_residuals(right, profile)
+        left.set(xlabel=profile.label, ylabel=comparison.observable.label(cells))
+    caption = f"{tally_name(judgement.recording)}: {judgement.verdict.status}. "
+    if any(profile.cells.max(initial=0) > 1 for profile in curves):
+        caption += "Each point is a mean over the compared cells there. "
+    if comparison.observable.is_signed(cells):
+        caption += "The left panel shows amplitudes. "
+    caption += (
+        "The grey band is twice the noise, or the bound on it. The difference's scale is linear up to 1 %, "
+        "and logarithmic beyond."
     )
     return Figure(caption, _png(canvas))
+
+
+def _draw_values(axes: Axes, profile: Profile) -> None:
+    found = np.abs(profile.found)
+    axes.plot(profile.places, profile.exact, "-" if found.size > 8 else "_", color="black", label="exact")
+    lit = found > 0
+    axes.plot(profile.places[lit], found[lit], "o", color=COLOURS[0], fillstyle="none", label="result")
+    if lit.any() and profile.exact.max() > 10 * profile.exact.min():
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], min(found[lit].min(), profile.exact[lit].max()) / 30))
+    axes.legend()
+
+
+def _draw_residuals(axes: Axes, profile: Profile) -> None:
+    ratio, band = profile.found / profile.exact, np.minimum(200 * profile.noise, 1e4)
+    axes.fill_between(profile.places, -band, band, step="mid", color="0.88", linewidth=0)
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.plot(profile.places, 100 * (ratio.real - 1), "o", color=COLOURS[0], label="real part")
+    if np.iscomplexobj(ratio):
+        axes.plot(profile.places, 100 * ratio.imag, "s", color=COLOURS[1], label="imaginary part")
+        axes.legend()
+    axes.set_yscale("symlog", linthresh=1)
+    axes.yaxis.set_major_formatter("{x:g}")
+    reach = float(np.clip(150 * np.abs(ratio - 1).max(initial=0), 1.5, 1e12))
+    axes.set(xlabel=profile.label, ylabel=_DIFFERENCE, ylim=(-min(reach, 300), reach))
 
 
 def _section(comparison: Comparison) -> Figure:
@@ -116,7 +105,7 @@ def _section(comparison: Comparison) -> Figure:
         (
             np.where(found > 0, found, np.nan),
             "viridis",
-            FLUENCE,
+            comparison.observable.label(cells),
             {"norm": LogNorm(peak / 10**_DECADES, peak)},
         ),
         (difference, "RdBu_r", _DIFFERENCE, {"vmin": -reach, "vmax": reach}),

@@ -9,11 +9,13 @@ import numpy as np
 from adobench.checking.comparison import Comparison
 from adobench.checking.roughness import Roughness, curve_roughness, grid_roughness
 from adobench.model.field import Field
+from adobench.model.observables.escape import Escape
 from adobench.readers.recording import Recording
 from adobench.statistics.regions import Regions
 from adobench.statistics.verdict import ASSUMED_FREEDOM, Criteria, Noise, Verdict, field_noise, judge
 
 _FINEST_QUANTUM = 1e-13
+_LEAST_SHARE = 1e-30  # where nothing is absorbed, the photon count bounds nothing
 _FINEST_ERROR = 1e-12  # relative: values that claim no error at all
 _ROULETTE = 0.1  # the variance that Russian roulette may add to a photon's deposits
 _MISCOUNT = 3  # a stated photon count is doubted when the roughness differs by this factor
@@ -26,8 +28,9 @@ class NoiseModel:
     """How to bound the noise of a sum over cells. It holds for a field's coarsened copy too."""
 
     description: str
-    quantum: float | None = None  # variance / mean of the energy absorbed in a region
+    quantum: float | None = None  # variance / mean of a region's score: about 1 / photons
     conserves_energy: bool = False
+    gate: float | None = None  # when the photons were stopped
     jitter: float = 0.0  # relative noise that differs from cell to cell
     common: float = 0.0  # relative noise that all cells may share
     shared: float | None = None  # set if the errors are measured scatter: the multiple that may be correlated
@@ -62,16 +65,20 @@ class NoiseModel:
         return Noise(np.maximum(self.shared * correlated, independent), self.freedom)
 
     def _from_photons(self, comparison: Comparison, regions: Regions, quantum: float) -> Noise:
-        to_energy = comparison.to_energy
-        expected = regions.integral(comparison.exact)
+        """A photon that scores at most 1 in all gives a region a variance of at most its mean score."""
+        field, share = comparison.field, np.maximum(comparison.scoring_share(self.gate), _LEAST_SHARE)
+        light = np.abs(comparison.exact) if comparison.unmodulated is None else comparison.unmodulated
+        expected, second_moment = regions.integral(np.abs(comparison.exact)), regions.integral(light / share)
         # With the larger of the two, a normal threshold is safe in both tails of a small count.
-        size = np.maximum(regions.integral(comparison.field.values), expected)
-        variance = quantum * size / to_energy
-        if self.conserves_energy:
-            variance *= np.maximum(1 - expected * to_energy, _ROULETTE)
+        size = np.maximum(np.abs(regions.sums(field.values)), expected)
+        variance = quantum * np.maximum(regions.integral(np.abs(field.values) / share), second_moment)
+        if comparison.unmodulated is not None:  # one photon scores at every fx or frequency of the region
+            variance *= np.minimum(regions.total(np.ones(regions.leaf_of.size)), field.cells.modulations)
+        elif self.conserves_energy:
+            variance *= np.maximum(1 - expected**2 / np.maximum(second_moment, 1e-300), _ROULETTE)
         error = np.maximum(np.sqrt(variance), self.common * size)
         if self.jitter:
-            error = np.maximum(error, self.jitter * _root_sum_square(comparison.field.values, regions))
+            error = np.maximum(error, self.jitter * _root_sum_square(np.abs(field.values), regions))
         return Noise(error, math.inf, size)
 
 
@@ -87,6 +94,8 @@ def estimate_noise(recording: Recording, comparison: Comparison) -> tuple[Compar
     elif field.errors is not None:
         field = replace(field, errors=_FINEST_ERROR * np.abs(field.values))
         model = NoiseModel(description="none, since every error bar is 0")
+    elif _is_counted(recording):
+        model = _photon_noise(recording, None)
     elif (roughness := grid_roughness(comparison)) or (photons and not field.cells.are_points):
         model = _photon_noise(recording, roughness)
     elif curve := curve_roughness(comparison):
@@ -97,12 +106,21 @@ def estimate_noise(recording: Recording, comparison: Comparison) -> tuple[Compar
             freedom=min(ASSUMED_FREEDOM, int(comparison.include.sum()) - 2),
         )
     else:
-        model = NoiseModel(description="unknown in so few cells; give error bars or several runs")
+        model = NoiseModel(description="unknown; give error bars, the photon count or several runs")
     if field.batches is not None:
         known = field.errors is not None or model.quantum is not None
         runs = f"from the scatter of {len(field.batches)} runs"
         model = replace(model, description=f"{runs}, or else {model.description}" if known else runs)
-    return replace(comparison, field=field), model
+    return replace(comparison, field=field), replace(model, gate=recording.setup.gate)
+
+
+def _is_counted(recording: Recording) -> bool:
+    """Whether the photon count is enough: the code is a known one, and its tally is not a steady volume.
+
+    Those volumes are mostly made on a GPU in single precision, whose roughness is worth measuring.
+    """
+    volume = recording.field.cells.are_voxels
+    return bool(recording.setup.photons) and recording.conserves_energy and not volume
 
 
 def _with_error_bars(recording: Recording, comparison: Comparison) -> tuple[Field, NoiseModel]:
@@ -110,13 +128,14 @@ def _with_error_bars(recording: Recording, comparison: Comparison) -> tuple[Fiel
     assert field.errors is not None
     # A cell with one hit has no error estimate, and some codes print 0 for it.
     errors = np.where(
-        field.errors > 0, np.maximum(field.errors, _FINEST_ERROR * field.values), abs(field.values)
+        field.errors > 0, np.maximum(field.errors, _FINEST_ERROR * abs(field.values)), abs(field.values)
     )
     model = NoiseModel(description="from the error bars, taken to be fully correlated")
-    lit = comparison.include & (field.values > 0)
-    if lit.any() and (roughness := grid_roughness(comparison)):
+    if _is_counted(recording):
+        model = _counted_or_stated(recording)
+    elif (roughness := grid_roughness(comparison)) and (lit := comparison.include & (field.values > 0)).any():
         relative = errors[lit] / field.values[lit]
-        energy = (comparison.exact * field.cells.volumes())[lit] * comparison.to_energy
+        energy = (comparison.exact * field.cells.volumes() * comparison.to_energy)[lit]
         least = np.quantile(relative**2 * energy, 0.5, weights=energy, method="inverted_cdf")
         model = NoiseModel(
             description="from the error bars, and for sums over cells from the roughness of the grid",
@@ -125,8 +144,15 @@ def _with_error_bars(recording: Recording, comparison: Comparison) -> tuple[Fiel
             # Noise that all cells share shows in no roughness, but cannot exceed the smallest error bar.
             common=float(relative[energy >= np.median(energy)].min()),
         )
+    elif recording.setup.photons and isinstance(recording.observable, Escape) and not field.cells.are_points:
+        model = _counted_or_stated(recording)
     freedom = recording.setup.batches - 1 if recording.setup.batches else ASSUMED_FREEDOM
     return replace(field, errors=errors), replace(model, freedom=freedom)
+
+
+def _counted_or_stated(recording: Recording) -> NoiseModel:
+    model = _photon_noise(recording, None)
+    return replace(model, description=f"{model.description}, or from the error bars if that is sharper")
 
 
 def _photon_noise(recording: Recording, roughness: Roughness | None) -> NoiseModel:

@@ -1,81 +1,72 @@
-"""What a check returns, and its report."""
+"""What a check returns: the verdict on a run, from those on its tallies."""
 
-import hashlib
-from dataclasses import asdict, dataclass
-from datetime import UTC, datetime
+import math
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from adobench.checking.comparison import Comparison
+from adobench.checking import explanation
+from adobench.checking.diagnosis import Diagnosis
 from adobench.checking.diagnosis.causes import Cause
+from adobench.checking.judgement import Judgement
 from adobench.readers.recording import Recording
-from adobench.report import Finding, Report, write_report
-from adobench.report.content import versions
-from adobench.statistics.verdict import Status, Verdict
+from adobench.statistics.verdict import Status
+
+# A tally with less than this share of the brightest one's light would take ten times the photons to resolve.
+_DIM = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CheckResult:
     """The outcome of a check. It is true only for a pass, so `assert result, result` is a whole test."""
 
-    _verdict: Verdict
-    causes: tuple[Cause, ...]
-    _details: tuple[str, ...]
-    _recording: Recording
-    _comparison: Comparison
+    _judgements: tuple[Judgement, ...]
+    _diagnosis: Diagnosis | None = None
+    _passed_over: tuple[tuple[Recording, str], ...] = ()  # with the reason why each was not judged
     _files: tuple[Path, ...] = ()
+
+    @property
+    def _decisive(self) -> list[Judgement]:
+        """Any tally can fail a run, but only these must reach the resolution for it to pass."""
+        brightest = max((j.light for j in self._judgements if math.isfinite(j.light)), default=0)
+        return [judgement for judgement in self._judgements if judgement.light >= _DIM * min(brightest, 1)]
 
     @property
     def status(self) -> Status:
         """A string: "pass", "fail" or "inconclusive"."""
-        return self._verdict.status
+        if any(judgement.failed for judgement in self._judgements):
+            return Status.FAIL
+        return Status.worst(judgement.verdict.status for judgement in self._decisive)
+
+    @property
+    def causes(self) -> tuple[Cause, ...]:
+        return tuple(self._diagnosis.causes) if self._diagnosis else ()
 
     @property
     def resolution(self) -> float:
-        """The smallest relative error, in either half of the light, that would have shown."""
-        return self._verdict.resolution
+        """The smallest relative error that would have shown in either half of each tally's light."""
+        return max(judgement.verdict.resolution for judgement in self._decisive)
 
     @property
     def photon_factor(self) -> float:
         """How many times as many photons would reach the resolution that was asked for."""
-        return self._verdict.photon_factor
+        factors = [judgement.verdict.photon_factor for judgement in self._decisive]
+        return math.nan if any(map(math.isnan, factors)) else max(factors)
 
     def __bool__(self) -> bool:
         return self.status is Status.PASS
 
     def __repr__(self) -> str:
-        return "\n".join([str(self._verdict), *self._details])
+        reason, *details = self._summary()
+        tallies = explanation.tally_lines(self._judgements, self._decisive, self._passed_over)
+        return "\n".join([f"{self.status.upper()}. {reason}", *details, *tallies])
+
+    def _summary(self) -> list[str]:
+        """The reason for the verdict, and then its details."""
+        return explanation.summary(self._judgements, self._decisive, self._diagnosis)
 
     def write_report(self, folder: str | Path) -> None:
         """Write report.html, report.json, junit.xml and summary.md."""
-        from adobench.checking.figures import figures, shell_table  # matplotlib is slow to load
+        from adobench.checking.reporting import report_of  # matplotlib is slow to load
+        from adobench.report import write_report
 
-        data = self._verdict.as_dict() | {
-            "causes": [asdict(cause) for cause in self.causes],
-            "left_out": self._comparison.left_out,
-        }
-        name = self._recording.name
-        finding = Finding(name, self.status, self._verdict.reason, self._details, data)
-        table = shell_table(self._comparison)
-        title = f"{Path(name).name} against the exact solution"
-        write_report(Report(title, [finding], figures(self._comparison), [table], self._provenance()), folder)
-
-    def _provenance(self) -> dict[str, Any]:
-        said = vars(self._recording.setup).items()
-        setup = {key: value for key, value in said if value is not None and key != "stack"}
-        case = {key: value for key, value in self._recording.case.describe().items() if key != "name"}
-        return {
-            "case (mm, 1/mm)": case,
-            "run (mm, s)": {key.replace("_", " "): value for key, value in setup.items() if key not in case},
-            "criteria": asdict(self._verdict.criteria),
-            "files (SHA-256)": {str(path): _digest(path) for path in self._files},
-            "versions": versions("numpy", "scipy"),
-            "written": datetime.now(UTC).isoformat(timespec="seconds"),
-        }
-
-
-def _digest(path: Path) -> str:
-    if not path.is_file():
-        return "no longer there"
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        write_report(report_of(self), folder)

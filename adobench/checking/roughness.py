@@ -14,6 +14,7 @@ from scipy import ndimage, special
 from adobench.checking.comparison import Comparison
 from adobench.engines.diffusion import transport_coefficient
 from adobench.model.case import Case
+from adobench.model.observables.escape import Escape
 
 _LIGHT_USED = 0.97
 _FEWEST_CONTRASTS = 6
@@ -25,6 +26,8 @@ _MEDIAN_SQUARE = float(special.chdtri(1, 0.5))  # of a standard normal variable
 # Contrasts count by their light, or by its root. The second is deaf to a fault in the few brightest cells,
 # but reaches out to where photons that lose weight have about half of it left.
 _WEIGHTINGS = ((1, 1), (0.5, 2))
+# The photons that leave near the beam may have several times the weight of the typical one.
+_ESCAPE_MARGIN = 2
 _WINDOW = 15
 _GROUPS = 10
 
@@ -44,12 +47,18 @@ def grid_roughness(comparison: Comparison) -> Roughness | None:
     Blocks of 1, 2, 4, ... cells are tried. Too few hits, a real fault and noise that is whiter than the
     model's all raise the estimate, so the lowest is the best. None if the cells are too few, or no grid.
     """
-    if not comparison.field.cells.is_grid:
+    cells = comparison.field.cells
+    escapes = isinstance(comparison.observable, Escape)
+    if not (cells.is_grid and (escapes or cells.are_voxels or cells.are_rings or cells.are_bins_of("z"))):
         return None
     estimates: list[np.ndarray] = []
     jitter = None
-    for contrast, light, size, independent in _contrasts(comparison):
-        quanta = contrast**2 * light / _contrast_share(comparison.case, size, comparison.field.values.ndim)
+    for contrast, light, size, depth, independent in _contrasts(comparison):
+        quanta = contrast**2 * light
+        if escapes:  # a photon leaves in one cell, so the noise is white
+            quanta *= _ESCAPE_MARGIN
+        else:
+            quanta /= _shares_by_layer(comparison.case, size, depth, len(cells.shape))
         fewest = _FEWEST_OF_BLOCKS if estimates else _FEWEST_CONTRASTS
         for exponent, margin in _WEIGHTINGS:
             weights = light**exponent / np.sum(light**exponent)
@@ -67,27 +76,41 @@ def grid_roughness(comparison: Comparison) -> Roughness | None:
     return Roughness(float(quantum), float(bound), jitter or 0.0)
 
 
-def _contrasts(comparison: Comparison) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, float]]:
-    """For each block size: the contrasts, their blocks' light and size, and the independent share."""
-    cells, to_energy = comparison.field.cells, comparison.to_energy
-    exact = np.where(comparison.include, comparison.exact * cells.volumes(), 0)
+def _contrasts(
+    comparison: Comparison,
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]]:
+    """For each block size: the contrasts, their blocks' light, size and depth, and the independent share."""
+    cells = comparison.field.cells
+    to_energy = cells.volumes() * comparison.to_energy
+    exact = np.where(comparison.include, comparison.exact * to_energy, 0)
+    if not exact.any():
+        return
     window = _bright_window(exact)
     # A block with a cell that is left out gets NaN.
-    exact = np.where(exact[window] > 0, exact[window] * to_energy, np.nan)
-    found = comparison.field.values[window] * cells.volumes()[window] * to_energy
+    exact = np.where(exact[window] > 0, exact[window], np.nan)
+    found = comparison.field.values[window] * to_energy[window]
     widths = [cells.widths(name).ravel()[part] for name, part in zip(cells.bounds, window, strict=True)]
+    depth = cells.centres("z").ravel()[window[-1]] if "z" in cells else np.zeros(exact.shape[-1])
     rank = exact.ndim
     while min(exact.shape) >= 2:
         step = 2 if exact.size > _MANY_BLOCKS else 1
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             contrast = _across(np.log(np.maximum(found, 0) / exact), step, -1) / 2 ** (rank / 2)
             light = 2**rank / _across(1 / exact, step, 1)
-        size = (sum(np.ix_(*[(_across(width, step, 1) / 2) ** -2 for width in widths])) / rank) ** -0.5
+            size = (sum(np.ix_(*[(_across(width, step, 1) / 2) ** -2 for width in widths])) / rank) ** -0.5
         usable = light > 0
         if usable.any():
             contrast = np.where(np.isfinite(contrast), contrast, 1e3)  # an empty block
-            yield contrast[usable], light[usable], size[usable], 1 if step == 2 else 1.5**-rank
+            depths = np.broadcast_to(_across(depth, step, 1) / 2, light.shape)
+            yield (
+                contrast[usable],
+                light[usable],
+                size[usable],
+                depths[usable],
+                1 if step == 2 else 1.5**-rank,
+            )
         exact, found, *widths = (_across(array, 2, 1) for array in (exact, found, *widths))
+        depth = _across(depth, 2, 1) / 2
 
 
 def _bright_window(light: np.ndarray) -> tuple[slice, ...]:
@@ -107,6 +130,15 @@ def _across(array: np.ndarray, step: int, sign: int) -> np.ndarray:
     return array
 
 
+def _shares_by_layer(case: Case, size: np.ndarray, depth: np.ndarray, rank: int) -> np.ndarray:
+    layers, shares = case.geometry.layer_at(depth), np.ones(size.shape)
+    size = np.where(np.isfinite(size), size, 1)  # of a block that is one bin without an end
+    for layer in np.unique(layers):
+        if (medium := case.geometry.media[layer]).mua > 0:
+            shares[layers == layer] = _contrast_share(Case("", medium), size[layers == layer], rank)
+    return shares
+
+
 def _contrast_share(case: Case, size: np.ndarray, rank: int) -> np.ndarray:
     """A contrast's variance over what it would be if each photon left all its energy at one point."""
     phases = np.linspace(0, 400, 40_001)[1:]
@@ -123,24 +155,28 @@ def _contrast_share(case: Case, size: np.ndarray, rank: int) -> np.ndarray:
 
 def curve_roughness(comparison: Comparison) -> tuple[np.ndarray, float] | None:
     """For cells that are no grid: each one's scatter, and the multiple of it that neighbours may share."""
-    cells, include = comparison.field.cells, comparison.include & (comparison.exact > 1e-290)
-    if (count := np.count_nonzero(include)) < 4:
+    cells, include = comparison.field.cells, comparison.include & (np.abs(comparison.exact) > 1e-290)
+    # Along fx or frequency every point has the same photons, so their noise is smooth and shows no scatter.
+    if (count := np.count_nonzero(include)) < 4 or comparison.unmodulated is not None:
         return None
     places = [np.broadcast_to(cells.centres(name), cells.shape)[include] for name in cells.bounds]
     places.sort(key=lambda along: -np.unique(along).size)
     exact = comparison.exact[include]
-    on_lines = np.unique(np.column_stack(places[1:]), axis=0).shape[0] <= count / 4
-    order = np.lexsort(places) if on_lines else np.argsort(exact)
-    ratio = np.clip(comparison.field.values[include] / exact, -1e100, 1e100)[order]
+    on_lines = len(places) < 2 or np.unique(np.column_stack(places[1:]), axis=0).shape[0] <= count / 4
+    order = np.lexsort(places) if on_lines else np.argsort(np.abs(exact))
+    found = comparison.field.values[include]
+    ratio = (found / np.where(np.abs(found) > 1e100 * np.abs(exact), 1e-100 * found, exact))[order]
 
-    squares = np.pad(np.diff(ratio, 2) ** 2 / 6, 1, mode="edge")
+    squares = np.pad(np.abs(np.diff(ratio, 2)) ** 2 / 6, 1, mode="edge")
     scatter = np.sqrt(ndimage.convolve1d(squares, np.full(_WINDOW, 1 / _WINDOW), mode="reflect"))
     scatter = np.maximum(scatter, 1e-12 * np.abs(ratio).max() + 1e-100)
     shared = math.inf
     if count >= 4 * _GROUPS:
         groups = np.array_split(np.arange(count), _GROUPS)
         means, noise = (np.array([array[group].mean() for group in groups]) for array in (ratio, scatter))
-        shared = math.sqrt(np.mean(np.diff(means, 2) ** 2 / np.convolve(noise**2, [1, 4, 1], "valid")))
+        shared = math.sqrt(
+            np.mean(np.abs(np.diff(means, 2)) ** 2 / np.convolve(noise**2, [1, 4, 1], "valid"))
+        )
     errors = np.zeros(cells.shape)
-    errors[include] = scatter[np.argsort(order)] * exact
+    errors[include] = scatter[np.argsort(order)] * np.abs(exact)
     return errors, shared

@@ -1,5 +1,6 @@
 """Where values are taken: in bins or at points, along any of the axes."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
@@ -119,6 +120,18 @@ class Cells:
     @property
     def are_steady(self) -> bool:
         return "time" not in self and "frequency" not in self
+
+    @property
+    def modulations(self) -> int:
+        """How many values of fx and frequency there are. One photon scores at each."""
+        return math.prod(np.unique(self.centres(axis.name)).size for axis in self.axes if axis.oscillates)
+
+    def unmodulated(self) -> Self:
+        """At fx = 0 and frequency 0. They broadcast against these cells."""
+        zero = np.zeros((1,) * len(self.shape))
+        return replace(
+            self, bounds={**self.bounds, **{a.name: (zero, zero) for a in self.axes if a.oscillates}}
+        )
 
     @property
     def noun(self) -> str:

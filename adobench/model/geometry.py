@@ -39,6 +39,11 @@ class Medium:
         return self.mua + self.mus
 
     @property
+    def speed(self) -> float:
+        """Of light, in mm/s."""
+        return LIGHT_SPEED / self.n
+
+    @property
     def media(self) -> tuple["Medium", ...]:
         return (self,)
 

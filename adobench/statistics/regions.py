@@ -65,9 +65,6 @@ class Regions:
 def draw_regions(cells: Cells, exact: np.ndarray, include: np.ndarray) -> Regions:
     """Regions from single cells up to the whole, so that nearly empty cells count in a larger one."""
     level = np.abs(exact[include])
-    turn: np.ndarray | float = 1.0
-    if np.iscomplexobj(exact) or (exact[include] < 0).any():
-        turn = np.divide(np.conj(exact[include]), level, out=np.ones_like(exact[include]), where=level > 0)
     light = level * cells.volumes()[include]
     shell = _shells(level, light)
     corner, axes = _corners(cells, include, light)
@@ -92,7 +89,16 @@ def draw_regions(cells: Cells, exact: np.ndarray, include: np.ndarray) -> Region
         [share / count for (share, _), count in zip(families.values(), counts, strict=True)], counts
     )
     members = sparse.csr_array(sparse.vstack(list(blocks.values())))
-    return Regions(cells, include, leaf_of, members, np.repeat(list(families), counts), risk, turn)
+    return Regions(
+        cells, include, leaf_of, members, np.repeat(list(families), counts), risk, turn_of(exact[include])
+    )
+
+
+def turn_of(exact: np.ndarray) -> np.ndarray | float:
+    """The factors of modulus 1 that make these values real and positive."""
+    if not np.iscomplexobj(exact) and (exact >= 0).all():
+        return 1.0
+    return np.divide(np.conj(exact), np.abs(exact), out=np.ones_like(exact), where=exact != 0)
 
 
 def _shells(level: np.ndarray, light: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from adobench.checking.comparison import Comparison, compare
-from adobench.checking.noise import estimate_noise
+from adobench.checking.judgement import judge_comparison
 from adobench.checking.quiet_solver import solve_quietly
 from adobench.model.cells import Cells
 from adobench.model.field import Field
@@ -81,8 +81,7 @@ def _checked(trial: Trial, cells: Cells, runs: np.ndarray, form: str) -> list[Ve
 def _verdict(recording: Recording, comparison: Comparison) -> Verdict:
     """As `adobench check` judges, but with the exact values of another run of the same problem."""
     assert not comparison.pooled, "pooling across a face would have to be done for each run"
-    comparison, noise = estimate_noise(recording, replace(comparison, field=recording.field))
-    return noise.judge(comparison, _CRITERIA)
+    return judge_comparison(recording, replace(comparison, field=recording.field), _CRITERIA).verdict
 
 
 def _row(runs: str, photons: int, form: str, verdicts: list[Verdict]) -> Row:
