@@ -6,8 +6,8 @@ from ado.angular.deltas import single_scattering_weight, unscattered_weight
 from ado.angular.flux import flux
 from ado.angular.pointwise import radiance
 from ado.bins import Bins
-from ado.cells.averages import ring_average, voxel_average
 from ado.estimate import AccuracyWarning, Estimate, SingularityWarning
+from ado.fluences import fluence, fluence_at, ring_average, voxel_average
 from ado.medium import Medium
 from ado.phase import (
     Gegenbauer,
@@ -20,7 +20,6 @@ from ado.phase import (
     TruncatedHenyeyGreenstein,
     TwoTermHenyeyGreenstein,
 )
-from ado.pointwise import fluence, fluence_at
 from ado.sources import DiffuseLight, FlatTopBeam, GaussianBeam, IsotropicPoint, PencilBeam, Source, SourceSum
 from ado.stack import Layer, Stack
 

@@ -12,8 +12,10 @@ from typing import Protocol
 import numpy as np
 from scipy.special import legendre_p_all
 
+from ado.fourier.modulated import ModulatedMoments
 from ado.fourier.moments import FourierMoments
 from ado.medium import Medium
+from ado.modulation import Modulated, extinction
 from ado.numerics import UNDERFLOW, Array
 from ado.numerics.tiles import Tiles, chebyshev_rule
 from ado.polar import rapidity
@@ -26,7 +28,10 @@ _ORDER = 16
 
 class Moments(Protocol):
     phase_moments: Array
-    decay_length: float
+
+    @property
+    def decay_length(self) -> complex:
+        """ν_0, which is real under a steady source."""
 
     def __call__(self, radii: Array) -> tuple[Array, Array]:
         """R² ψ_l e^(R/ν_0) and its error, as (l, R)."""
@@ -58,11 +63,10 @@ class Kernel:
 
     def _look_up(self, tiles: Tiles, radius: Array, angle: Array) -> tuple[Array, Array]:
         decay_length = self._moments.decay_length
-        value, error = tiles(
-            np.clip(np.log(radius), LEAST_LOG_RADIUS, np.log(UNDERFLOW * decay_length)), angle
-        )
+        farthest = UNDERFLOW * decay_length.real * (1 + (decay_length.imag / decay_length.real) ** 2)
+        value, error = tiles(np.clip(np.log(radius), LEAST_LOG_RADIUS, np.log(farthest)), angle)
         scale = np.exp(-radius / decay_length) / radius / radius
-        return value * scale, error * scale
+        return value * scale, error * np.abs(scale)
 
     def _series_on_grid(self, log_radii: Array, angles: Array) -> tuple[Array, Array]:
         values, errors = [], []
@@ -77,7 +81,7 @@ class Kernel:
     def _isotropic_on_grid(self, log_radii: Array, _: Array) -> tuple[Array, Array]:
         rows = np.array([[part[0] for part in self._panel(int(np.floor(u[0])))] for u in log_radii])
         values, errors = np.repeat(rows[..., None], _ORDER, axis=-1).swapaxes(0, 1)
-        return values, errors
+        return values, errors.real
 
     def _panel(self, index: int) -> tuple[Array, Array]:
         """The weighted moments at the Chebyshev nodes of index < log R < index + 1."""
@@ -91,17 +95,19 @@ class ExactKernel(Kernel):
     """The series for the light that scatters again, by Fourier inversion, and the rest in closed form."""
 
     def __init__(self, medium: Medium) -> None:
-        super().__init__(FourierMoments(medium), cut_short=True)
-        self._phase = medium.phase
+        moments = ModulatedMoments(medium) if isinstance(medium, Modulated) else FourierMoments(medium)
+        super().__init__(moments, cut_short=True)
+        self._phase, self._extinction = medium.phase, extinction(medium)
 
     def __call__(self, rho: Array, z: Array) -> tuple[Array, Array]:
         value, error = super().__call__(rho, z)
         radius = np.hypot(rho, z)
-        return value + self._phase.density(z / radius) * np.exp(-radius) / radius / radius, error
+        surviving = np.exp(-self._extinction * radius)
+        return value + self._phase.density(z / radius) * surviving / radius / radius, error
 
     def isotropic(self, radius: Array) -> tuple[Array, Array]:
         value, error = super().isotropic(radius)
-        return value + np.exp(-radius) / (4 * np.pi * radius) / radius, error
+        return value + np.exp(-self._extinction * radius) / (4 * np.pi * radius) / radius, error
 
 
 @lru_cache(maxsize=4)

@@ -8,6 +8,7 @@ from ado.kernel import LEAST_LOG_RADIUS, Kernel, exact_kernel
 from ado.medium import Medium
 from ado.modes.far_field import far_fluence
 from ado.modes.spectrum import decay_length
+from ado.modulation import Modulated, extinction, light_type
 from ado.numerics import EPSILON, Array
 from ado.numerics.cubature import Integrand, integrate_between
 from ado.numerics.tiles import Tiles, digits_for, order_for
@@ -23,12 +24,15 @@ _POINTS_WORTH_A_TABLE = 20_000
 
 def pencil_fluence(medium: Medium, rho: Array, z: Array, rtol: float) -> tuple[Array, Array]:
     """U and its error at points (n,), each by the quickest way that meets rtol."""
-    value, error = far_fluence(medium, rho, z, rtol)
-    left = np.flatnonzero(~(error <= rtol * value))
+    if isinstance(medium, Modulated):
+        value, error = np.zeros(rho.size, complex), np.full(rho.size, np.inf)
+    else:
+        value, error = far_fluence(medium, rho, z, rtol)
+    left = np.flatnonzero(~(error <= rtol * value.real))
     if left.size > _POINTS_WORTH_A_TABLE:
         value[left], error[left] = pencil_table(medium, digits_for(rtol))(rho[left], z[left])
         beyond_table = rho[left] < np.exp(LEAST_LOG_RADIUS) * np.maximum(z[left], 1)
-        left = left[beyond_table | (value[left] == 0) | ~(error[left] <= rtol * value[left])]
+        left = left[beyond_table | (value[left] == 0) | ~(error[left] <= rtol * np.abs(value[left]))]
     if left.size:
         value[left], error[left] = beam_integral(medium, exact_kernel(medium), rho[left], z[left], rtol)
     return value, error
@@ -36,16 +40,20 @@ def pencil_fluence(medium: Medium, rho: Array, z: Array, rtol: float) -> tuple[A
 
 def beam_integral(medium: Medium, kernel: Kernel, rho: Array, z: Array, rtol: float) -> tuple[Array, Array]:
     """U = ϖ ∫ e^−s K(ρ, z − s) ds and its error."""
-    result = np.empty((2, rho.size))
+    result: Array = np.empty((2, rho.size), light_type(medium))
     for start in range(0, rho.size, _POINTS_AT_ONCE):
         part = slice(start, start + _POINTS_AT_ONCE)
-        result[:, part] = along_beam(lambda _, rho, z: kernel(rho, z), rho[part], z[part], rtol / 2)
+        result[:, part] = along_beam(
+            lambda _, rho, z: kernel(rho, z), rho[part], z[part], rtol / 2, extinction(medium)
+        )
     value, error = medium.albedo * result
-    return value, error
+    return value, error.real
 
 
-def along_beam(kernel: Integrand, rho: Array, z: Array, rtol: Array | float) -> tuple[Array, Array]:
-    """∫ e^−s kernel(point, ρ, z − s) ds from 0 to ∞, for points (n,) off the beam.
+def along_beam(
+    kernel: Integrand, rho: Array, z: Array, rtol: Array | float, rate: complex = 1.0
+) -> tuple[Array, Array]:
+    """∫ e^(−rate s) kernel(point, ρ, z − s) ds from 0 to ∞, for points (n,) off the beam.
 
     The nodes crowd towards the beam's closest approach, s = max(z, 0), where a kernel peaks.
     """
@@ -54,10 +62,10 @@ def along_beam(kernel: Integrand, rho: Array, z: Array, rtol: Array | float) -> 
 
     def integrand(point: Array, v: Array) -> tuple[Array, Array]:
         offset = distance[point] * np.sinh(v)
-        weight = np.exp(-closest[point] - offset) * np.hypot(distance[point], offset)
+        weight = np.exp(-rate * (closest[point] + offset)) * np.hypot(distance[point], offset)
         value, error = kernel(point, np.broadcast_to(rho[point], v.shape), (z - closest)[point] - offset)
         weight = weight.reshape(weight.shape + (1,) * (value.ndim - 2))
-        return weight * value, weight * error
+        return weight * value, np.abs(weight) * error
 
     # With strong absorption the kernel grows as fast as the beam fades, all the way to the closest approach.
     offsets = np.column_stack(
@@ -94,7 +102,7 @@ class PencilTable:
         rho, z = self._grid.points(u, v)
         result = pencil_fluence(self._medium, rho.ravel(), z.ravel(), self._rtol / 4)
         value, error = np.reshape(result, (2, *rho.shape)) / self._trend(rho, z)
-        return value, error
+        return value, error.real
 
 
 @lru_cache(maxsize=4)

@@ -238,7 +238,7 @@ def significant_moments(phase: PhaseFunction) -> Array:
 
 def without_false_negatives(light: Array, phase: PhaseFunction) -> Array:
     """Negative light is the solver's error, and becomes 0, unless the phase function is negative too."""
-    if not (light < 0).any():
+    if np.iscomplexobj(light) or not (light < 0).any():
         return light
     angles = np.linspace(0, np.pi, 8 * significant_moments(phase).size)
     return np.maximum(light, 0) if phase.density(np.cos(angles)).min() >= -_NEGLIGIBLE_MOMENT else light

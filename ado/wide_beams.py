@@ -9,6 +9,7 @@ from scipy.special import i0e
 
 from ado.medium import Medium
 from ado.modes.spectrum import decay_length
+from ado.modulation import extinction, light_type
 from ado.numerics import Array
 from ado.numerics.cubature import integrate_softened
 from ado.numerics.tiles import Tiles, digits_for, order_for
@@ -78,17 +79,17 @@ def profile_of(beam: WideBeam, mut: float) -> Profile:
     return Gaussian(beam.waist * mut) if isinstance(beam, GaussianBeam) else FlatTop(beam.radius * mut)
 
 
-def unscattered(profile: Profile, rho: Array, z: Array) -> Array:
-    return (z >= 0) * profile.irradiance(rho) * np.exp(-np.abs(z))
+def unscattered(medium: Medium, profile: Profile, rho: Array, z: Array) -> Array:
+    return (z >= 0) * profile.irradiance(rho) * np.exp(-extinction(medium) * np.abs(z))
 
 
 def scattered(medium: Medium, profile: Profile, rho: Array, z: Array, rtol: float) -> tuple[Array, Array]:
     """The scattered fluence and its error at points (n,)."""
-    result = np.zeros((2, rho.size))
+    result: Array = np.zeros((2, rho.size), light_type(medium))
     for start in range(0, rho.size * (medium.mus > 0), _POINTS_AT_ONCE):
         part = slice(start, start + _POINTS_AT_ONCE)
         result[:, part] = _convolve(medium, profile, rho[part], z[part], rtol)
-    return result[0], result[1]
+    return result[0], result[1].real
 
 
 def _convolve(medium: Medium, profile: Profile, rho: Array, z: Array, rtol: float) -> tuple[Array, Array]:

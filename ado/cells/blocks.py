@@ -13,9 +13,10 @@ from ado.cells.boxes import Boxes
 from ado.cells.field import Field
 from ado.cells.integrals import cell_integrals, line_integrals
 from ado.estimate import NEGLIGIBLE
+from ado.modulation import light_type
 from ado.numerics import Array
 from ado.numerics.tiles import chebyshev_basis, chebyshev_rule, digits_for
-from ado.sources import axis
+from ado.sources import SingleSource, axis
 
 _VALUES_AT_ONCE = 500_000
 _STEEPEST = 8.0  # the fall across one voxel, in powers of e, that the Gauss rule can follow
@@ -39,10 +40,10 @@ def grid_averages(field: Field, edges: list[Array], rtol: float) -> tuple[Array,
 
     voxels = grid.boxes(starts, np.ones(3, int))
     grid.result[:, *starts.T] = cell_integrals(field, voxels, rtol) / voxels.volumes()
-    crossed = _near_axis(field, edges)
+    crossed = near_axis(field.source, edges)
     voxels = grid.boxes(crossed, np.ones(3, int))
     grid.result[:, *crossed.T] += line_integrals(field.medium, field.source, voxels) / voxels.volumes()
-    return grid.result[0], grid.result[1]
+    return grid.result[0], grid.result[1].real
 
 
 class _Grid:
@@ -50,7 +51,7 @@ class _Grid:
         self._field, self._edges, self._rtol = field, edges, rtol
         self.shape = np.array([along.size - 1 for along in edges])
         self.order = digits_for(rtol) + 4
-        self.result = np.empty((2, *self.shape))
+        self.result = np.empty((2, *self.shape), light_type(field.medium))
 
     def boxes(self, starts: Array, size: Array) -> Boxes:
         ends = starts, np.minimum(starts + size, self.shape)
@@ -119,9 +120,9 @@ def _contract(core: Array, x: Array, y: Array, z: Array) -> Array:
     return y[:, None] @ core @ z.swapaxes(1, 2)[:, None]
 
 
-def _near_axis(field: Field, edges: list[Array]) -> Array:
+def near_axis(source: SingleSource, edges: list[Array]) -> Array:
     """The indices (n, 3) of a few voxels, among which are all that the source's axis crosses."""
-    start, direction = np.array(field.source.position), axis(field.source)
+    start, direction = np.array(source.position), axis(source)
     planes = [(edges[j] - start[j]) / direction[j] for j in np.flatnonzero(np.abs(direction) > 1e-100)]
     depths = np.unique(np.concatenate(planes))
     points = start + (depths[1:] + depths[:-1])[:, None] / 2 * direction

@@ -84,7 +84,7 @@ class _WideField(Field):
         return np.minimum(to_start, np.hypot(across, self._past_ends(z)))
 
     def _in_free_paths(self, rho: Array, z: Array) -> tuple[Array, Array]:
-        direct = wide_beams.unscattered(self._profile, rho, z)
+        direct = wide_beams.unscattered(self.medium, self._profile, rho, z)
         if self.medium.mus == 0:
             return direct, np.zeros(rho.shape)
         value, error = wide_beams.wide_beam_table(self.medium, self._profile, self._digits)(rho, z)

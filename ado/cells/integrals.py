@@ -7,6 +7,7 @@ from ado.cells.rings import Rings, is_coaxial
 from ado.cells.shapes import Cells
 from ado.estimate import NEGLIGIBLE
 from ado.medium import Medium
+from ado.modulation import extinction, light_type
 from ado.numerics import EPSILON, Array
 from ado.numerics.cubature import integrate, integrate_softened
 from ado.sources import PencilBeam, SingleSource
@@ -17,14 +18,14 @@ _CUTS_AT_ONCE = 2000
 
 def cell_integrals(field: Field, cells: Cells, rtol: float) -> tuple[Array, Array]:
     """∫ field dV and its error."""
-    result = np.empty((2, len(cells)))
+    result: Array = np.empty((2, len(cells)), light_type(field.medium))
     for start in range(0, len(cells), _CELLS_AT_ONCE):
         index = np.arange(start, min(start + _CELLS_AT_ONCE, len(cells)))
         rough = _is_rough(field, cells[index])
         for chosen, method in (index[rough], _by_sections), (index[~rough], _by_cubature):
             if chosen.size:
                 result[:, chosen] = method(field, cells[chosen], rtol)
-    return result[0], result[1]
+    return result[0], result[1].real
 
 
 def line_integrals(medium: Medium, source: SingleSource, cells: Cells) -> tuple[Array, Array]:
@@ -32,8 +33,9 @@ def line_integrals(medium: Medium, source: SingleSource, cells: Cells) -> tuple[
     if not isinstance(source, PencilBeam):
         return np.zeros(len(cells)), np.zeros(len(cells))
     entry, leave = medium.mut * np.maximum(cells.chords(source), 0)
-    parts = -np.exp(-entry) * np.expm1(entry - leave) / medium.mut
-    return parts.sum(axis=1), (parts * EPSILON * (8 + entry)).sum(axis=1)
+    rate = extinction(medium)
+    parts = -np.exp(-rate * entry) * np.expm1(rate * (entry - leave)) / (rate * medium.mut)
+    return parts.sum(axis=1), (np.abs(parts) * EPSILON * (8 + entry)).sum(axis=1)
 
 
 def _is_rough(field: Field, cells: Cells) -> Array:

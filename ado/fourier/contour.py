@@ -29,6 +29,18 @@ def contour_inverse(
     """
     gap = min(3 / radii.max(), 0.35 / decay_length)  # to the first singularity
     paths = [_hyperbola(height * (1 / decay_length - gap), decay_length, radii.min()) for height in heights]
+    return along_paths(transform, paths, decay_length, radii, shared_noise=shared_noise)
+
+
+def along_paths(
+    transform: Transform,
+    paths: list[tuple[Array, Array]],
+    decay_length: float,
+    radii: Array,
+    *,
+    shared_noise: bool = False,
+) -> tuple[Array, Array]:
+    """The best of the inversions along these paths, each the nodes and weights of its right half."""
     everything = transform(np.concatenate([k for k, _ in paths]))
     pieces = np.split(everything, np.cumsum([k.size for k, _ in paths])[:-1], axis=-1)
     with np.errstate(all="ignore"):  # orders far from a path's saddle overflow, and lose to another path

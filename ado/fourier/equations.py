@@ -10,6 +10,7 @@ It is solved for all l up to infinity: past the last moment f_l, the ratios x_l/
 import numpy as np
 
 from ado.medium import Medium, removal
+from ado.modulation import extinction
 from ado.numerics import Array
 
 
@@ -62,9 +63,12 @@ def scattered_moments(medium: Medium, moments: Array, k: Array) -> Array:
     It is solved for, with the unscattered light as its source, because the difference would lose digits.
     """
     last = moments.size - 1
+    rates = removal(medium, moments, last + 1)
+    if (scale := extinction(medium)) != 1:  # the equations, divided by it, have the steady form
+        k, rates, moments = k / scale, (rates + (scale - 1)) / scale, moments / scale**2
     unscattered = Elimination(k, 0, last, np.ones(0)).response()
     unscattered *= (medium.albedo * (2 * np.arange(last + 1) + 1) * moments)[:, None]
-    return Elimination(k, 0, last, removal(medium, moments, last + 1)).solve(unscattered)
+    return Elimination(k, 0, last, rates).solve(unscattered)
 
 
 def _free_ratio(k: Array, m: int, l: int) -> Array:

@@ -17,11 +17,18 @@ class MellinInverse:
     """The spectrum of R^p ψ in log R. Calling it gives R² ψ e^(R/ν_0)."""
 
     def __init__(
-        self, transform: Transform, decay_length: float, *, bias: float = 2, digits: int = 16
+        self,
+        transform: Transform,
+        decay_length: float,
+        *,
+        bias: float = 2,
+        digits: int = 16,
+        sector: float = 1,
     ) -> None:
+        """The transform is analytic within `sector` right angles of the real axis."""
         self._bias, self._decay_length = bias, decay_length
         if bias == 2:
-            span, step = 2.3 * digits, 2 / (digits + 2)
+            span, step = 2.3 * digits, 2 * sector / (digits + 2)
             tilts = [0.0]
         else:
             span, step = 14, min(0.04, 0.25 / np.sqrt(bias))

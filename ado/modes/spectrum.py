@@ -10,6 +10,7 @@ from scipy.special import roots_legendre
 
 from ado import _validate
 from ado.medium import Medium, removal
+from ado.modulation import Modulated, slowest_wave
 from ado.numerics import Array
 from ado.phase import significant_moments
 
@@ -83,6 +84,8 @@ def decaying_polynomials(medium: Medium, lmax: int, nu: Array) -> Array:
 @lru_cache(maxsize=16)
 def decay_length(medium: Medium) -> float:
     """ν_0: the length, in mean free paths, over which the fluence falls by e far from any source."""
+    if isinstance(medium, Modulated):
+        return 1 / slowest_wave(medium).real
     lmax = significant_moments(medium.phase).size - 1
     coupling = _symmetrized(medium, 0, lmax, lmax // 2 + 100)[1]
     last = coupling.size

@@ -42,6 +42,8 @@ def integrate(
     max_boxes = max_nodes / (2 * _GAUSS_NODES[dimensions] + 1) ** dimensions
 
     def total(values: Array) -> Array:
+        if np.iscomplexobj(values):
+            return total(values.real) + 1j * total(values.imag)
         columns = values.reshape(len(values), -1).T
         sums = np.stack([np.bincount(owner, column, count) for column in columns], axis=-1)
         return sums.reshape(count, *values.shape[1:])

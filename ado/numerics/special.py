@@ -1,6 +1,7 @@
 """Special functions for all degrees at once."""
 
 import numpy as np
+from scipy.special import spherical_jn
 
 from ado.numerics import Array
 
@@ -33,3 +34,18 @@ def legendre_functions(m: int, lmax: int, cosine: Array, sine: Array) -> Array:
         result[j] /= above
         below = above
     return result
+
+
+def spherical_bessels(x: Array, lmax: int) -> Array:
+    """j_l(x) for l = 0 to lmax along a new first axis, and x ≥ 0, by the recurrence downwards."""
+    result = np.ones((lmax + 1, *x.shape))
+    first, second = np.sinc(x / np.pi), spherical_jn(1, x)
+    if lmax:
+        ratio = np.zeros(x.shape)
+        for l in range(int(max(lmax, x.max()) + 8 * x.max() ** (1 / 3)) + 8, 0, -1):
+            ratio = x / (2 * l + 1 - x * ratio + 1e-100)
+            if l <= lmax:
+                result[l] = ratio
+        first = (first + second * ratio) / (1 + ratio * ratio)  # j_0 alone would not do at its zeros
+    result[0] = first
+    return np.cumprod(result, axis=0, out=result)

@@ -45,6 +45,7 @@ class Tiles:
         self._function = WeakMethod(function)
         self._order, self._rtol, self._split_u = order, rtol, split_u
         self._components: tuple[int, ...] = ()
+        self._dtype = np.dtype(float)
         self._squares: dict[tuple[int, int], _Tile] = {}
 
     def __call__(self, u: Array, v: Array) -> tuple[Array, Array]:
@@ -59,7 +60,7 @@ class Tiles:
         self._build(list(missing.values()))
         self._squares.update(missing)
 
-        value, error = np.empty((u.size, *self._components)), np.empty(u.size)
+        value, error = np.empty((u.size, *self._components), self._dtype), np.empty(u.size)
         pending = [(self._squares[corner], group) for corner, group in zip(corners, groups, strict=True)]
         while pending:
             tile, group = pending.pop()
@@ -83,7 +84,7 @@ class Tiles:
             batch, tiles = tiles[:_TILES_AT_ONCE], tiles[_TILES_AT_ONCE:]
             u, v = np.array([t.corner[:, None] + t.size[:, None] * nodes for t in batch]).swapaxes(0, 1)
             for tile, values, errors in zip(batch, *function(u, v), strict=True):
-                self._components = values.shape[2:]
+                self._components, self._dtype = values.shape[2:], values.dtype
                 values = values.reshape(self._order, self._order, -1)
                 series = to_coefficients @ np.tensordot(to_coefficients, values, 1)
                 tile.coefficients = series.reshape(errors.shape + self._components)

@@ -1,0 +1,1 @@
+"""Light after a pulse, and modulated light."""
