@@ -10,8 +10,9 @@ from scipy.special import j0
 from montecarlo._checks import Edges, Floats, Integers
 from montecarlo.axis import axis_for
 from montecarlo.detector import INSIDE, POINTS, Detector
+from montecarlo.images import radii
 from montecarlo.medium import LIGHT_SPEED
-from montecarlo.photons import DIRECTION, MU, PATH, WEIGHT, X, Y, Z
+from montecarlo.photons import DIRECTION, EVENT, MU, PATH, WEIGHT, X, Y, Z
 from montecarlo.scene import Region, Scene
 
 _AT_ONCE = 1 << 12  # fewer events than this wait for more, since a call costs as much as 1,000 of them
@@ -74,15 +75,17 @@ class _Sums:
         if detector.aperture:
             outside = region.n_above if detector.quantity == "reflectance" else region.n_below
             weight = weight * (outside * _sine(events) <= detector.aperture + _ROUNDING)
-        place = np.full(weight.size, region.number if detector.by_layer else 0, float)
+        place = np.full((1, weight.size), region.number if detector.by_layer else 0, float)
         for name, axis in self._axes.items():
-            place *= axis.size
-            place += axis.find(_coordinate(name, events))
-        index = place.astype(np.intp)
+            place = place * axis.size + axis.find(_coordinate(name, events))
+        index = place.astype(np.intp)  # with a row for each mirror image, if they make a difference
+        weight = weight / len(index) if len(index) > 1 else weight
         oscillations = list(self._oscillations(events)) if detector.frequency else []
         for row, patterned in zip(self._values, self._patterns(events, weight), strict=True):
             for part, values in enumerate(row):
-                np.add.at(values, index, patterned * oscillations[part] if oscillations else patterned)
+                scores = patterned * oscillations[part] if oscillations else patterned
+                for image in index:
+                    np.add.at(values, image, scores)
 
     def by_cell(self) -> Floats:
         detector = self.detector
@@ -97,7 +100,7 @@ class _Sums:
     def _patterns(self, events: Floats, weight: Floats) -> Iterator[Floats]:
         """The weights for each fx. J0 is the mean of cos(2π fx x) over the directions of the x axis."""
         if self.detector.fx:
-            rho = _coordinate("rho", events)
+            rho = radii(events[EVENT])[0]
             yield from (weight * j0(2 * np.pi * fx * rho) for fx in self.detector.fx)
         else:
             yield weight
@@ -126,7 +129,7 @@ class _Slots:
 
 def _coordinate(name: str, events: Floats) -> Floats:
     if name == "rho":
-        return np.sqrt(events[X] ** 2 + events[Y] ** 2)
+        return radii(events)
     if name == "angle":
         return np.arctan2(_sine(events), np.abs(events[MU])) + _ROUNDING
     if name == "time":
