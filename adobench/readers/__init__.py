@@ -8,7 +8,7 @@ from typing import Protocol
 
 from adobench.base.errors import InputError
 from adobench.base.text.compression import format_suffix
-from adobench.readers import mcx, mcxyz, tabular
+from adobench.readers import mcml, mcx, mcxyz, tabular, vts
 from adobench.readers.recording import Recording, Setup
 
 
@@ -24,6 +24,8 @@ class Reader(Protocol):
 
 #: The first that recognizes a result reads it. Any other file is taken for a table, so that comes last.
 READERS: tuple[Reader, ...] = (
+    mcml,
+    vts,
     mcxyz,
     mcx,
     tabular,

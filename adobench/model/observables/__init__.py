@@ -7,13 +7,24 @@ from adobench.model.observables.escape import Reflectance, Transmittance
 from adobench.model.observables.fluence import Fluence
 from adobench.model.observables.observable import Observable
 from adobench.model.observables.radiance import Radiance
+from adobench.model.observables.specular import SpecularReflectance
 
 OBSERVABLES: dict[str, Callable[..., Observable]] = {
     "fluence": Fluence,
     "absorption": Absorption,
     "reflectance": Reflectance,
     "transmittance": Transmittance,
+    "specular reflectance": SpecularReflectance,
     "radiance": Radiance,
 }
 
-__all__ = ["OBSERVABLES", "Absorption", "Fluence", "Observable", "Radiance", "Reflectance", "Transmittance"]
+__all__ = [
+    "OBSERVABLES",
+    "Absorption",
+    "Fluence",
+    "Observable",
+    "Radiance",
+    "Reflectance",
+    "SpecularReflectance",
+    "Transmittance",
+]
