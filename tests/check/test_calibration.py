@@ -6,13 +6,13 @@ from adobench.engines.diffusion import anisotropy
 from adobench.model.case import Case
 from adobench.pipeline.calibration import __main__ as jobs
 from adobench.pipeline.calibration import alarms, faults
-from adobench.pipeline.calibration.trials import Trial
+from adobench.pipeline.calibration.infinite_medium import InfiniteRun
 
 
 def test_alarms_are_counted_in_every_form(rings):
-    trial = Trial("", Case.parse("", 0.5, 4, "hg:0.6"), rings.cells, "classic", 640_000)
+    trial = InfiniteRun("", Case.parse("", 0.5, 4, "hg:0.6"), rings.cells, "classic", 640_000)
     runs = np.array([rings.run.batches, 3 * rings.run.batches])
-    rows = list(alarms.own_rows(trial, runs))
+    rows = list(alarms.infinite_rows(trial, runs))
     assert [(row["seeds"], row["false alarms"]) for row in rows] == [(2, 1)] * 7
 
 

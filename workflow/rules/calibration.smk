@@ -1,6 +1,6 @@
 # The target `calibration`: the verdict's false alarms, and the faults it catches. See docs/verdict.md.
 
-from adobench.pipeline.calibration import runs as calibration_runs
+from adobench.pipeline.calibration import store as calibration_runs
 
 
 rule calibration_simulate:

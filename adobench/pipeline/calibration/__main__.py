@@ -7,23 +7,30 @@ import pandas as pd
 
 from adobench.base.exits import guarded
 from adobench.base.files import write_text
-from adobench.pipeline.calibration import alarms, catches, faults, mcx, runs, trials
+from adobench.pipeline.calibration import alarms, catches, faults, store, surfaces
+from adobench.pipeline.calibration.infinite_medium import INFINITE_RUNS
 from adobench.report import ReportTable
 from adobench.report.formats import markdown_table
 from adobench.statistics.verdict import Criteria
 
 
 def simulate(group: str, run: str) -> int:
-    runs.simulate(group, run)
+    store.simulate(group, run)
     print(f"Simulated {group}/{run}")
     return 0
 
 
 def judge(folder: str) -> int:
-    load = runs.load
-    rows = [row for name, t in trials.TRIALS.items() for row in alarms.own_rows(t, load("own", name)["runs"])]
-    rows += [row for name in mcx.SETUPS for row in alarms.mcx_rows(name, load("mcx", name)["runs"])]
-    planted = catches.fault_rows({name: load("paper", name) for name in faults.RUNS})
+    load = store.load
+    rows = []
+    for name, infinite in INFINITE_RUNS.items():
+        rows += alarms.infinite_rows(infinite, load("own", name)["runs"])
+    for name, layered in surfaces.LAYERED_RUNS.items():
+        rows += alarms.layered_rows(layered, load("layered", name))
+    planted = [
+        *catches.fault_rows({name: load("paper", name) for name in faults.RUNS}),
+        *catches.surface_fault_rows({name: load("millions", name) for name in surfaces.MILLIONS}),
+    ]
     for name, frame in [("false-alarms", pd.DataFrame(rows)), ("faults", pd.DataFrame(planted))]:
         write_text(Path(folder, f"{name}.csv"), frame.to_csv(index=False))
         text = markdown_table(ReportTable("", list(frame), frame.to_numpy().tolist()))
@@ -36,7 +43,7 @@ def gate(folder: str) -> int:
     raised, planted = (pd.read_csv(Path(folder, f"{name}.csv")) for name in ("false-alarms", "faults"))
     noisy = raised[raised["false alarms"] > Criteria.false_alarms * raised["seeds"]]
     planted = planted[~planted["fault"].isin([f.title for f in faults.FAULTS.values() if not f.gated])]
-    wrong = planted[planted["failed"] != planted["trials"].where(planted["fault"] != "none", 0)]
+    wrong = planted[planted["failed"] != planted["trials"].where(~planted["fault"].str.startswith("none"), 0)]
     problems = [f"false alarms for {row.runs} ({row.given})" for row in noisy.itertuples()]
     problems += [
         f"{row.failed} of {row.trials} failed for the fault: {row.fault}" for row in wrong.itertuples()

@@ -1,27 +1,27 @@
 """Judging correct runs, in each form in which a code may hand them over."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from adobench.checking.comparison import Comparison, compare
-from adobench.checking.judgement import judge_comparison
-from adobench.checking.quiet_solver import solve_quietly
+from adobench.checking.comparison import compare
+from adobench.checking.judgement import Judgement, judge_comparison
+from adobench.checking.noise import NoiseModel
+from adobench.checking.result import CheckResult
+from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.field import Field
-from adobench.model.observables import Fluence
-from adobench.pipeline.calibration import mcx
-from adobench.pipeline.calibration.trials import Trial
-from adobench.readers.arrays import Volume
-from adobench.readers.mcx.run import record_run
-from adobench.readers.mcx.settings import Settings
+from adobench.model.observables import Fluence, Observable
+from adobench.pipeline.calibration.infinite_medium import InfiniteRun
+from adobench.pipeline.calibration.surfaces import LayeredRun
 from adobench.readers.recording import Recording, Setup
-from adobench.statistics.verdict import Criteria, Status, Verdict, judge
+from adobench.statistics.verdict import ASSUMED_FREEDOM, Criteria, Status, judge
 
 Row = dict[str, Any]
-_CRITERIA = Criteria()
+Tally = tuple[Observable, Cells, np.ndarray]  # its array has the axes seed, batch and those of the cells
+
 _LINE = 4  # the ring whose cells along z stand for a table of one curve
 
 
@@ -33,67 +33,100 @@ def _runs(field: Field, count: int) -> Field:
 
 #: What is kept of a run's batches, and whether its photon count is told.
 _FORMS: dict[str, tuple[Callable[[Field], Field], bool]] = {
+    "batches": (lambda field: field, False),
     "error bars": (lambda field: Field(field.cells, field.values, field.errors), False),
     "photon count": (lambda field: Field(field.cells, field.values), True),
     "values alone": (lambda field: Field(field.cells, field.values), False),
     "4 runs": (lambda field: _runs(field, 4), False),
 }
+_KNOWN_CODE = "a known code's file"  # the photon count, from a code whose photons score at most their weight
 
 
-def own_rows(trial: Trial, runs: np.ndarray) -> Iterator[Row]:
+def infinite_rows(trial: InfiniteRun, runs: np.ndarray) -> Iterator[Row]:
     """`runs` has the axes seed, batch and those of the cells."""
-    exact = solve_quietly(trial.case, Fluence(), trial.cells, rtol=1e-5)
-    fields = (Field.from_batches(trial.cells, batches) for batches in runs)
-    gate = [judge(field, exact.value, _CRITERIA, exact_error=exact.error) for field in fields]
-    yield _row(trial.title, trial.photons, "batches", gate)
     for form in _FORMS:
         # A re-used photon is worth more than the one that the count's bound has in mind.
         if trial.estimator == "classic" or form != "photon count":
-            yield _row(trial.title, trial.photons, form, _checked(trial, trial.cells, runs, form))
+            yield _row_of_form(trial, [(Fluence(), trial.cells, runs)], form)
     if trial.cells.are_rings:
         rho, z = map(trial.cells.edges, ("rho", "z"))
         line = Cells.rings(rho[_LINE], rho[_LINE + 1], z[:-1], z[1:])
         for form in ("error bars", "values alone"):
-            verdicts = _checked(trial, line, runs[:, :, _LINE], form)
-            yield _row(trial.title, trial.photons, f"one curve, {form}", verdicts)
+            counted = _row_of_form(trial, [(Fluence(), line, runs[:, :, _LINE])], form)
+            yield counted | {"given": f"one curve, {form}"}
 
 
-def mcx_rows(setup: str, runs: np.ndarray) -> Iterator[Row]:
-    settings = Settings.from_tree(setup, mcx.settings_of(setup, 0))
-    recordings = [record_run(Volume(setup, run), settings, Setup()) for run in runs]
-    comparison = compare(recordings[0], _CRITERIA)
-    photons = int(settings.number("nphoton"))
-    for form, stated in [("photon count", photons), ("values alone", None)]:
-        told = (replace(run, setup=replace(run.setup, photons=stated)) for run in recordings)
-        yield _row(f"MCX-CL, {setup}", photons, form, [_verdict(run, comparison) for run in told])
+def layered_rows(trial: LayeredRun, arrays: Mapping[str, np.ndarray]) -> Iterator[Row]:
+    """All the tallies of a run are judged together."""
+    tallies = [(*tally, array) for tally, array in zip(trial.tallies, arrays.values(), strict=True)]
+    for form in (_KNOWN_CODE, *_FORMS):
+        if form != "4 runs":  # which is what the batches are
+            yield _row_of_form(trial, tallies, form)
 
 
-def _checked(trial: Trial, cells: Cells, runs: np.ndarray, form: str) -> list[Verdict]:
-    keep, counted = _FORMS[form]
-    setup = Setup(edge="open", photons=trial.photons if counted else None)
-    recordings = [
-        Recording("", trial.case, Fluence(), keep(Field.from_batches(cells, run)), setup) for run in runs
-    ]
-    comparison = compare(recordings[0], _CRITERIA)
-    return [_verdict(recording, comparison) for recording in recordings]
+def checked(runs: Iterable[Sequence[Recording]], *, as_gate: bool = False) -> list[CheckResult]:
+    """As `adobench check` judges each run, or else the workflow's gate, but solving only once."""
+    results, comparisons = [], []
+    for run in runs:
+        criteria = Criteria().shared_by(len(run))
+        comparisons = comparisons or [compare(recording, criteria) for recording in run]
+        judgements = []
+        for recording, first in zip(run, comparisons, strict=True):
+            assert not first.pooled, "pooling across a face would have to be done for each run"
+            comparison = replace(first, field=recording.field)
+            if as_gate:
+                verdict = judge(recording.field, first.exact, criteria, exact_error=first.allowance)
+                noise = NoiseModel(description="from the batches")
+                judgements.append(Judgement(recording, comparison, noise, verdict, criteria))
+            elif first.include.any():
+                judgements.append(judge_comparison(recording, comparison, criteria))
+        results.append(CheckResult(tuple(judgements)))
+    return results
 
 
-def _verdict(recording: Recording, comparison: Comparison) -> Verdict:
-    """As `adobench check` judges, but with the exact values of another run of the same problem."""
-    assert not comparison.pooled, "pooling across a face would have to be done for each run"
-    return judge_comparison(recording, replace(comparison, field=recording.field), _CRITERIA).verdict
+def recordings(case: Case, tallies: Sequence[Tally], photons: int) -> Iterator[list[Recording]]:
+    """Each seed's run, as a known code's file holds it."""
+    setup = Setup(edge="open", photons=photons)
+    for seed in range(len(tallies[0][2])):
+        yield [
+            Recording(
+                "", case, observable, Field(cells, runs[seed].mean(axis=0)), setup, conserves_energy=True
+            )
+            for observable, cells, runs in tallies
+        ]
 
 
-def _row(runs: str, photons: int, form: str, verdicts: list[Verdict]) -> Row:
-    statuses = [verdict.status for verdict in verdicts]
-    closest = [verdict.worst.t / verdict.worst.threshold for verdict in verdicts if verdict.worst]
+def row(runs: str, photons: int, form: str, results: Sequence[CheckResult]) -> Row:
+    statuses = [result.status for result in results]
     return {
         "runs": runs,
         "photons": photons,
         "given": form,
-        "seeds": len(verdicts),
+        "seeds": len(results),
         "false alarms": statuses.count(Status.FAIL),
         "passed": statuses.count(Status.PASS),
-        "resolution (%)": round(100 * float(np.median([verdict.resolution for verdict in verdicts])), 1),
-        "t / threshold": round(max(closest, default=0), 2),
+        "resolution (%)": round(100 * float(np.median([result.resolution for result in results])), 1),
+        "t / threshold": round(max(map(nearness_to_failing, results)), 2),
     }
+
+
+def nearness_to_failing(result: CheckResult) -> float:
+    """The largest t / threshold of any region of any tally."""
+    worst = (judgement.verdict.worst for judgement in result._judgements)
+    return max((region.t / region.threshold for region in worst if region), default=0)
+
+
+def _row_of_form(trial: InfiniteRun | LayeredRun, tallies: Sequence[Tally], form: str) -> Row:
+    if form == _KNOWN_CODE:
+        return row(trial.title, trial.photons, form, checked(recordings(trial.case, tallies, trial.photons)))
+    keep, counted = _FORMS[form]
+    batches = min(tallies[0][2].shape[1], ASSUMED_FREEDOM + 1)  # fewer than is assumed must be told
+    setup = Setup(edge="open", photons=trial.photons if counted else None, batches=batches)
+    runs = (
+        [
+            Recording("", trial.case, observable, keep(Field.from_batches(cells, array[seed])), setup)
+            for observable, cells, array in tallies
+        ]
+        for seed in range(len(tallies[0][2]))
+    )
+    return row(trial.title, trial.photons, form, checked(runs, as_gate=form == "batches"))

@@ -1,6 +1,7 @@
-"""Judging runs with planted faults, as the paper study's gate would."""
+"""Judging runs with planted faults."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -12,8 +13,10 @@ from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.field import Field
 from adobench.model.observables import Fluence
+from adobench.pipeline.calibration.alarms import checked, nearness_to_failing, recordings
 from adobench.pipeline.calibration.faults import FAULTS, paper_comparison, paper_study
-from adobench.statistics.verdict import Status, Verdict, judge
+from adobench.pipeline.calibration.surfaces import MILLIONS, SURFACE_FAULTS
+from adobench.statistics.verdict import judge
 
 
 def fault_rows(runs: Mapping[str, Mapping[str, np.ndarray]]) -> Iterator[dict[str, Any]]:
@@ -23,14 +26,14 @@ def fault_rows(runs: Mapping[str, Mapping[str, np.ndarray]]) -> Iterator[dict[st
     """
     case = paper_comparison().case
     correct = [run for name, run in runs.items() if name not in FAULTS]
-    yield _row("none", [_verdict(run, case) for run in correct])
+    yield _row("none", [_margin(run, case) for run in correct])
     for name, fault in FAULTS.items():
-        verdicts = [
-            _verdict(run, fault.change(case, sign), 1 + sign * fault.scale)
+        margins = [
+            _margin(run, fault.change(case, sign), 1 + sign * fault.scale)
             for sign in fault.signs
             for run in correct
         ]
-        yield _row(fault.title, verdicts + ([_verdict(runs[name], case)] if name in runs else []))
+        yield _row(fault.title, margins + ([_margin(runs[name], case)] if name in runs else []))
 
 
 def _cells() -> Cells:
@@ -42,17 +45,33 @@ def _exact(case: Case) -> ado.Estimate:
     return solve_quietly(case, Fluence(), _cells(), paper_comparison().rtol)
 
 
-def _verdict(run: Mapping[str, np.ndarray], stated: Case, scale: float = 1) -> Verdict:
+def _margin(run: Mapping[str, np.ndarray], stated: Case, scale: float = 1) -> float:
     field, exact = Field.from_batches(_cells(), scale * run["batches"], run["weights"]), _exact(stated)
-    return judge(field, exact.value, paper_study().criteria, exact_error=exact.error)
+    worst = judge(field, exact.value, paper_study().criteria, exact_error=exact.error).worst
+    return worst.t / worst.threshold if worst else 0
 
 
-def _row(fault: str, verdicts: list[Verdict]) -> dict[str, Any]:
-    margins = [verdict.worst.t / verdict.worst.threshold for verdict in verdicts if verdict.worst]
+def _row(fault: str, margins: list[float]) -> dict[str, Any]:
+    """A margin is a trial's largest t / threshold, and above 1 it fails."""
     return {
         "fault": fault,
-        "trials": len(verdicts),
-        "failed": sum(verdict.status is Status.FAIL for verdict in verdicts),
+        "trials": len(margins),
+        "failed": sum(margin > 1 for margin in margins),
         "least t / threshold": round(min(margins), 2),
         "greatest t / threshold": round(max(margins), 2),
     }
+
+
+def surface_fault_rows(runs: Mapping[str, Mapping[str, np.ndarray]]) -> Iterator[dict[str, Any]]:
+    """Runs of a million photons, judged as a known code's file would be, against the stack that is stated."""
+    for fault, plantings in SURFACE_FAULTS.items():
+        margins = []
+        for name, change in plantings:
+            run = MILLIONS[name]
+            stated = replace(run.case, geometry=change(run.case.stack))
+            tallies = [
+                (observable, cells, array)
+                for (observable, cells), array in zip(run.tallies, runs[name].values(), strict=True)
+            ]
+            margins += map(nearness_to_failing, checked(recordings(stated, tallies, run.photons)))
+        yield _row(fault, margins)

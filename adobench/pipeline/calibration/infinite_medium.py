@@ -1,4 +1,4 @@
-"""Correct runs of our own Monte Carlo, 200 seeds of each, on which the verdict should raise no alarm."""
+"""Correct runs in an infinite medium, 200 seeds of each, on which the verdict should raise no alarm."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ SEEDS = 200
 
 
 @dataclass(frozen=True)
-class Trial:
+class InfiniteRun:
     """`photons` are those of one seed."""
 
     title: str
@@ -34,17 +34,17 @@ _TISSUE = Case.parse("", 0.25, 6, "hg:0.8")
 _TISSUE_RINGS = Cells.ring_grid(np.arange(25) / 2, np.arange(-24, 25) / 2)
 _VOXEL_EDGES = np.arange(22) * 0.75
 
-TRIALS = {
-    "reuse": Trial(
+INFINITE_RUNS = {
+    "reuse": InfiniteRun(
         "path re-use, the paper's medium",
         Case.parse("", 0.01, 10, "hg:0.9"),
         Cells.ring_grid(np.arange(21), np.arange(-50.5, 51)),
         "reuse",
         2**19,
     ),
-    "classic": Trial("classic walk, rings", _TISSUE, _TISSUE_RINGS, "classic", 96_000),
-    "sparse": Trial("classic walk, most rings empty", _TISSUE, _TISSUE_RINGS, "classic", 640),
-    "voxels": Trial(
+    "classic": InfiniteRun("classic walk, rings", _TISSUE, _TISSUE_RINGS, "classic", 96_000),
+    "sparse": InfiniteRun("classic walk, most rings empty", _TISSUE, _TISSUE_RINGS, "classic", 640),
+    "voxels": InfiniteRun(
         "classic walk, voxels, oblique beam",
         Case.parse("", 0.25, 6, "hg:0.8", "pencil:at=7.3,8.2,7.7:along=0.48,-0.6,0.64"),
         Cells.voxels(_VOXEL_EDGES, _VOXEL_EDGES, _VOXEL_EDGES),
