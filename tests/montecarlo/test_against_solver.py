@@ -1,5 +1,6 @@
 """Both estimators against the exact solver, which shares no code with them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,11 @@ from numpy.polynomial.legendre import legvander
 import ado
 import montecarlo as mc
 from adobench.model.case import Case
+from adobench.model.cells import Cells
+from adobench.model.observables import Fluence
 from adobench.pipeline.coverage import statistics
-from adobench.pipeline.coverage.trials import Runs, Trial, repeat
+from adobench.pipeline.coverage.repeats import repeat
+from adobench.pipeline.coverage.trials import Trial
 
 CONFIG = Path(__file__).parents[2] / "config"
 
@@ -96,8 +100,8 @@ def test_reuse_is_unbiased_where_one_photon_in_a_million_arrives(agree):
 @pytest.fixture(scope="module", params=[("classic", 4000), ("reuse", 4000)], ids=lambda x: x[0])
 def runs(request):
     """A quick version of the workflow's target `coverage`."""
-    grid = mc.Rings(np.linspace(0, 2, 11), np.linspace(-2, 2, 21))
-    return repeat(Trial(Case.parse("", 0.4, 10, "hg:0.5"), grid, *request.param), range(40))
+    tallies = ((Fluence(), Cells.ring_grid(np.linspace(0, 2, 11), np.linspace(-2, 2, 21))),)
+    return repeat(Trial(Case.parse("", 0.4, 10, "hg:0.5"), tallies, *request.param, seeds=40))
 
 
 def test_the_intervals_cover_the_truth(runs):
@@ -109,11 +113,11 @@ def test_the_intervals_cover_the_truth(runs):
 
 def test_the_coverage_study_notices_wrong_error_bars_and_bias(runs):
     for factor in (0.75, 1.35):
-        assert not statistics.well_filled(Runs(runs.means, factor * runs.errors, runs.absorbed)).covers
-    assert not statistics.well_filled(Runs(1.02 * runs.means, runs.errors, runs.absorbed)).is_unbiased
+        assert not statistics.well_filled(replace(runs, errors=factor * runs.errors)).covers
+    assert not statistics.well_filled(replace(runs, means=1.02 * runs.means)).is_unbiased
 
 
 def test_neighbouring_seeds_are_independent(runs):
-    scores = ((runs.means - 1) / runs.errors)[:, runs.absorbed > 2e-3]
+    scores = ((runs.means - 1) / runs.errors)[:, runs.shares > 2e-3]
     products = (scores[:-1] * scores[1:]).mean(axis=1)
     assert abs(products.mean()) < min(0.1, 4 * products.std() / np.sqrt(products.size))

@@ -1,8 +1,6 @@
-# The target `coverage`: are Monte Carlo's error bars right? See docs/monte-carlo.md.
+# The target `coverage`: are Monte Carlo's error bars right? See docs/monte-carlo-measurements.md.
 
 from adobench.pipeline.coverage.trials import TRIALS
-
-COVERAGE_SEEDS = 200
 
 
 rule coverage_simulate:
@@ -17,10 +15,14 @@ rule coverage_simulate:
         runtime=90,
     params:
         python=python,
-        seeds=COVERAGE_SEEDS,
-        source=source_hash("ado", "montecarlo", "adobench/pipeline/coverage/trials.py"),
+        source=source_hash(
+            "ado",
+            "montecarlo",
+            "adobench/pipeline/coverage/trials.py",
+            "adobench/pipeline/coverage/repeats.py",
+        ),
     shell:
-        "{params.python} -m adobench.pipeline.coverage simulate {wildcards.trial} {params.seeds} {output} 2>&1 | tee {log} >&2"
+        "{params.python} -m adobench.pipeline.coverage simulate {wildcards.trial} {output} 2>&1 | tee {log} >&2"
 
 
 rule coverage_summarize:

@@ -1,7 +1,7 @@
 """The coverage study's figure."""
 
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from adobench.pipeline.coverage import statistics
 from adobench.report import style
@@ -10,9 +10,17 @@ _LEAST_LIT_SEEDS = 50  # with fewer, a group's scatter is no measure of its erro
 
 
 def draw(groups: pd.DataFrame) -> Figure:
-    """`groups` has the rows of `by_noise` and `by_depth`, with the columns case, estimator and grouping."""
-    figure = style.new_figure(style.PAGE, 3.0)
-    left, right = figure.subplots(1, 2)
+    """`groups` has the rows of `by_noise` and `by_depth`, and their subject, case, estimator and grouping."""
+    subjects = groups.groupby("subject", sort=False)
+    figure = style.new_figure(style.PAGE, 3.2 * len(subjects))
+    strips = figure.subfigures(len(subjects), squeeze=False)[:, 0]
+    for strip, (subject, rows), letters in zip(strips, subjects, ("ab", "cd"), strict=False):
+        _draw_strip(strip, rows, str(subject), letters)
+    return figure
+
+
+def _draw_strip(strip: SubFigure, groups: pd.DataFrame, subject: str, letters: str) -> None:
+    left, right = strip.subplots(1, 2)
     left.axhspan(100 * statistics.LEAST_COVERAGE, 100 * statistics.MOST_COVERAGE, color="0.9", linewidth=0)
     left.axvline(statistics.WELL_FILLED, color=style.GREY, linestyle=":")
     right.axhspan(-statistics.MOST_BIAS, statistics.MOST_BIAS, color="0.9", linewidth=0)
@@ -25,12 +33,13 @@ def draw(groups: pd.DataFrame) -> Figure:
         left.errorbar(noise["level"], *percent, label=f"{case}, {estimator}", **look)
         depth = rows[(rows["grouping"] == "depth") & (rows["lit_seeds"] >= _LEAST_LIT_SEEDS)]
         right.errorbar(aside**2 * depth["level"], depth["bias"], 2 * depth["bias_error"], ls="none", **look)
-    left.set(xscale="log", xlabel="Relative error of one run", ylabel="Intervals that hold the truth (%)")
-    right.set(xscale="log", xlabel="Share of the light that a ring absorbs")
+    left.set(
+        xscale="log", xlabel="Relative error of one run", ylabel="95 % intervals that hold the truth (%)"
+    )
+    right.set(xscale="log", xlabel="Share of the light that ends in a cell")
     right.set(ylabel="Mean relative difference, ± 2 s.e.")
     right.set_yscale("symlog", linthresh=1e-3)
     right.invert_xaxis()
-    style.label_panel(left, "a", "Coverage of 95 % intervals")
-    style.label_panel(right, "b", "Bias, from the source to the far tail")
-    figure.legend(loc="outside lower center", ncols=2)
-    return figure
+    style.label_panel(left, letters[0], f"Coverage: {subject}")
+    style.label_panel(right, letters[1], "Bias, from the source to the far tail")
+    strip.legend(loc="outside lower center", ncols=2)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from adobench.pipeline.coverage.trials import BATCHES, Runs
+from adobench.pipeline.coverage.repeats import BATCHES, Runs
 
 CONFIDENCE = 0.95
 LEAST_COVERAGE, MOST_COVERAGE = 0.93, 0.97
@@ -52,8 +52,8 @@ def by_noise(runs: Runs) -> pd.DataFrame:
 
 
 def by_depth(runs: Runs) -> pd.DataFrame:
-    """Cells in groups that absorb about the same share of the light, two to a decade."""
-    return _groups(runs, runs.absorbed, per_decade=2)
+    """Cells in groups that take about the same share of the light, two to a decade."""
+    return _groups(runs, runs.shares, per_decade=2)
 
 
 def _true_error(runs: Runs) -> np.ndarray:

@@ -1,88 +1,88 @@
-"""The runs of the coverage study."""
+"""What the coverage study simulates. Its cells reach from the source to where a run leaves most empty."""
 
-import io
-from dataclasses import dataclass, fields
-from pathlib import Path
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
-import montecarlo
-from adobench.base.files import write_bytes
 from adobench.model.case import Case
+from adobench.model.cells import Cells
+from adobench.model.geometry import Layer, Stack
+from adobench.model.observables import Absorption, Fluence, Observable, Reflectance, Transmittance
 
-BATCHES = 16  # half the default: the fewer they are, the more an interval rests on their being normal
+Tallies = tuple[tuple[Observable, Cells], ...]
 
 
 @dataclass(frozen=True)
 class Trial:
-    """`photons` are those of one seed."""
+    """`photons` are those of one seed, and serve all its tallies. `rtol` is asked of the exact values."""
 
     case: Case
-    grid: montecarlo.Rings
+    tallies: Tallies
     estimator: str
     photons: int
+    seeds: int = 100
+    rtol: float = 1e-4
 
 
-# The rings reach from the source to where a run leaves most of them empty.
-_FORWARD = (
-    Case.parse("g = 0.9, albedo 0.999", 0.01, 10, "hg:0.9"),
-    montecarlo.Rings(np.arange(0, 81, 2), np.arange(-81, 82, 2)),
+def _stack(name: str, *layers: str) -> Case:
+    return Case(name, Stack(tuple(map(Layer.parse, layers))))
+
+
+def _steady(case: Case, width: float, estimator: str, photons: int) -> Trial:
+    rings = Cells.ring_grid(width * np.arange(41), width * np.arange(-40.5, 41))
+    return Trial(case, ((Fluence(), rings),), estimator, photons, seeds=200, rtol=1e-6)
+
+
+def _escaping(observable: Observable, reach: float, gate: float, frequencies: list[float]) -> Tallies:
+    fine, coarse = np.linspace(0, reach, 41), np.linspace(0, reach / 2, 6)
+    return (
+        (observable, Cells.grid(rho=fine)),
+        (observable, Cells.grid(angle=np.linspace(0, np.pi / 2, 10))),
+        (observable, Cells.grid(rho=coarse, time=gate * np.arange(21))),
+        (observable, Cells.grid(rho=fine[:21], frequency=frequencies)),
+    )
+
+
+_FORWARD = Case.parse("g = 0.9, albedo 0.999", 0.01, 10, "hg:0.9")
+_ISOTROPIC = Case.parse("g = 0, albedo 0.99", 0.1, 10, "hg:0")
+_PULSED = (
+    Case.parse("g = 0.5, albedo 0.98", 0.2, 10, "hg:0.5").with_medium(n=1.4),
+    (
+        (
+            Fluence(),
+            Cells.grid(rho=np.linspace(0, 3, 7), z=np.linspace(-3, 3, 7), time=5e-12 * np.arange(21)),
+        ),
+        (Fluence(), Cells.grid(rho=np.linspace(0, 3, 11), z=np.linspace(-3, 3, 11), frequency=[2e9])),
+    ),
 )
-_ISOTROPIC = (
-    Case.parse("g = 0, albedo 0.99", 0.1, 10, "hg:0"),
-    montecarlo.Rings(np.arange(0, 81, 2) / 10, np.arange(-81, 82, 2) / 10),
+_HALF_SPACE = (
+    _stack("half-space, albedo 0.999", "mua=0.01,mus=10,g=0.9,n=1.4"),
+    (
+        *_escaping(Reflectance(), 40, 5e-11, [2e8, 1e9]),
+        (Fluence(), Cells.ring_grid(np.linspace(0, 30, 11), np.linspace(0, 30, 11))),
+    ),
+)
+_LAYERS = (
+    _stack(
+        "three layers",
+        "mua=0.3,mus=20,g=0.8,n=1.5,thickness=0.1",
+        "mua=0.1,mus=10,g=0.8,n=1.37,thickness=1.4",
+        "mua=0.2,mus=10,g=0.5,n=1.37,thickness=0.5",
+    ),
+    (
+        *_escaping(Reflectance(), 8, 5e-12, [2e9]),
+        *_escaping(Transmittance(), 8, 5e-12, [2e9]),
+        (Absorption(), Cells.ring_grid(np.linspace(0, 6, 11), np.linspace(0, 2, 9))),
+    ),
 )
 TRIALS = {
-    "forward-classic": Trial(*_FORWARD, "classic", 16_000),
-    "forward-reuse": Trial(*_FORWARD, "reuse", 2**19),
-    "isotropic-classic": Trial(*_ISOTROPIC, "classic", 100_000),
-    "isotropic-reuse": Trial(*_ISOTROPIC, "reuse", 2**19),
+    "forward-classic": _steady(_FORWARD, 2, "classic", 16_000),
+    "forward-reuse": _steady(_FORWARD, 2, "reuse", 2**19),
+    "isotropic-classic": _steady(_ISOTROPIC, 0.2, "classic", 100_000),
+    "isotropic-reuse": _steady(_ISOTROPIC, 0.2, "reuse", 2**19),
+    "pulsed-classic": Trial(*_PULSED, "classic", 2**14),
+    "pulsed-reuse": Trial(*_PULSED, "reuse", 2**15),
+    "layers-classic": Trial(*_LAYERS, "classic", 2**16),
+    "layers-reuse": Trial(*_LAYERS, "reuse", 2**16),
+    "half-space-reuse": Trial(*_HALF_SPACE, "reuse", 2**16),
 }
-
-
-@dataclass(frozen=True)
-class Runs:
-    """Means and standard errors as (seeds, cells), both over the exact value."""
-
-    means: np.ndarray
-    errors: np.ndarray
-    absorbed: np.ndarray
-    """The exact share of the light that each cell absorbs."""
-
-    def save(self, path: Path) -> None:
-        buffer = io.BytesIO()
-        np.savez(buffer, **vars(self))
-        write_bytes(path, buffer.getvalue())
-
-    @classmethod
-    def load(cls, path: Path) -> Self:
-        with np.load(path) as archive:
-            return cls(*(archive[field.name] for field in fields(cls)))
-
-
-def repeat(trial: Trial, seeds: range) -> Runs:
-    exact = _exact(trial)
-    medium, source = trial.case.for_montecarlo()
-    means, errors = [], []
-    for seed in seeds:
-        tally = montecarlo.simulate(
-            medium,
-            trial.grid,
-            source=source,
-            estimator=trial.estimator,
-            photons=trial.photons,
-            batches=BATCHES,
-            seed=seed,
-        )
-        means.append((tally.mean / exact).ravel())
-        errors.append((tally.error / exact).ravel())
-    return Runs(np.array(means), np.array(errors), (medium.mua * exact * trial.grid.measure).ravel())
-
-
-def _exact(trial: Trial) -> np.ndarray:
-    import ado  # not at the top, since every start of the workflow imports this module
-
-    medium, source = trial.case.for_ado()
-    rho, z = np.array(trial.grid.rho_edges)[:, None], np.array(trial.grid.z_edges)
-    return ado.ring_average(medium, rho[:-1], rho[1:], z[:-1], z[1:], source=source).value
