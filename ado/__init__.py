@@ -8,6 +8,7 @@ from ado.angular.pointwise import radiance
 from ado.bins import Bins
 from ado.estimate import AccuracyWarning, Estimate, SingularityWarning
 from ado.fluences import fluence, fluence_at, ring_average, voxel_average
+from ado.layers.quantities import absorption, reflectance, specular_reflectance, transmittance
 from ado.medium import Medium
 from ado.phase import (
     Gegenbauer,
@@ -47,6 +48,7 @@ __all__ = [
     "Tabulated",
     "TruncatedHenyeyGreenstein",
     "TwoTermHenyeyGreenstein",
+    "absorption",
     "fluence",
     "fluence_at",
     "flux",
@@ -54,8 +56,11 @@ __all__ = [
     "paper",
     "radiance",
     "radiance_average",
+    "reflectance",
     "ring_average",
     "single_scattering_weight",
+    "specular_reflectance",
+    "transmittance",
     "unscattered_weight",
     "voxel_average",
 ]

@@ -1,0 +1,153 @@
+"""Detectors in depth and in direction, which see the whole plane: depths, layers and cones of exit angle."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ado.layers.fresnel import reflectivity, refracted
+from ado.layers.light import Lighting, layer_at
+from ado.layers.model import Exponentials, Solution
+from ado.layers.ordinates import Ordinates
+from ado.layers.request import Request, Span, distinct
+from ado.numerics import Array
+
+_BLOCK = 1_000_000
+
+
+class Channels(ABC):
+    """The distinct detectors of a request. `index` says which one each cell has."""
+
+    index: Array
+    distance: Array
+    """From the source's plane, in mm."""
+
+    @abstractmethod
+    def scattered(self, solution: Solution, rays: tuple[Ordinates, ...]) -> Array:
+        """(n, channel). The light of an isotropic point and diffuse light count as scattered."""
+
+    @abstractmethod
+    def unscattered(self, s: Array) -> Array:
+        """(s, channel): of the beam."""
+
+    @abstractmethod
+    def on_beam(self) -> Array:
+        """(channel,): where a pencil beam makes the value on its axis infinite."""
+
+
+def channels(request: Request, lighting: Lighting) -> Channels:
+    return ExitCones(request, lighting) if request.escaping else Depths(request, lighting)
+
+
+class ExitCones(Channels):
+    """The light that leaves through a face, in bins of its angle outside and within an aperture."""
+
+    def __init__(self, request: Request, lighting: Lighting) -> None:
+        stack, self._lighting = request.stack, lighting
+        self._side = side = int(request.quantity == "transmittance")
+        self._outside = (stack.n_above, stack.n_below)[side]
+        self._whole = request.angle is None and request.aperture >= self._outside
+        angle = request.angle or Span(np.array(0.0), np.array(np.pi / 2))
+        (self._lower, upper), self.index = distinct(angle.lower, np.minimum(angle.upper, np.pi / 2))
+        solid_angle = 4 * np.pi * np.sin((upper + self._lower) / 2) * np.sin((upper - self._lower) / 2)
+        self._measure = solid_angle if request.angle else np.ones(1)
+        self._upper, self._widest = upper, np.arcsin(min(request.aperture / self._outside, 1))
+        self.distance = np.full(upper.size, abs((0, stack.thickness)[side] - max(lighting.depth, 0)))
+
+    def scattered(self, solution: Solution, rays: tuple[Ordinates, ...]) -> Array:
+        return solution.leaving[self._side] @ self._weights(rays[-self._side]).T
+
+    def unscattered(self, s: Array) -> Array:
+        cosine = self._lighting.cosine_in(self._outside)
+        angle = np.arccos(cosine) + 1e-14 * (cosine < 1)  # a beam on an edge belongs to the bin above
+        held = (self._lower <= angle) & (angle < self._upper) & (angle <= self._widest + 2e-14)
+        return self._lighting.beam(s).leaving[:, self._side, None] * held / self._measure
+
+    def on_beam(self) -> Array:
+        beam, end = self._lighting.beam(np.zeros(1)), -self._side
+        part = self._lighting.slices[end]
+        arriving = (beam.up, beam.down)[self._side][0, end]
+        meeting = (beam.down, beam.up)[self._side][0, end] > 0
+        if part.thickness < np.inf:
+            meeting |= arriving * np.exp(-beam.rate[0, end] * part.thickness) > 0
+        scattering = meeting and self._lighting.stack.layers[part.layer].medium.mus > 0
+        return scattering | (self.unscattered(np.zeros(1))[0] > 0)
+
+    def _weights(self, rays: Ordinates) -> Array:
+        """(channel, ray). Within a bin the radiance is interpolated, and Fresnel's law is exact."""
+        root, n = np.sqrt(rays.etendue), self._outside
+        if self._whole:
+            return ((1 - reflectivity(rays.cosine, rays.n, n)) * root)[None]
+        bounds = np.cos(np.minimum([self._upper, self._lower], self._widest))
+        weights = np.zeros((self._lower.size, rays.size))
+        for panel, where in zip(rays.panels, rays.slices, strict=True):
+            if panel.index <= n:
+                start, stop = panel.place(np.minimum(refracted(bounds, n, panel.index), panel.top))
+                t, x, dx = panel.rule(panel.count + 4, start, stop)
+                passed = 1 - reflectivity(refracted(x, panel.index, rays.n), rays.n, n)
+                weights[:, where] = np.einsum(
+                    "cf,cfr->cr", panel.index**2 * x * dx * passed, panel.interpolation(t)
+                )
+        return weights / root / self._measure[:, None]
+
+
+class Depths(Channels):
+    """The fluence or the absorption at depths, in bins of depth, or integrated over layers."""
+
+    def __init__(self, request: Request, lighting: Lighting) -> None:
+        stack, self._lighting = request.stack, lighting
+        span = request.z or Span(np.array(0.0), np.array(np.inf))
+        if request.layer:
+            index = request.layer.lower.astype(int)
+            span = Span(stack.faces[index], stack.faces[index + 1])
+        bounds, self.index = distinct(*span)
+        self._span = lower, upper = Span(*bounds)
+        self._measure = self._span.length if request.z else np.ones(lower.size)
+        self._factors = [
+            layer.medium.mua if request.quantity == "absorption" else 1 for layer in stack.layers
+        ]
+        depth = max(lighting.depth, 0)
+        self.distance = np.maximum(np.maximum(lower - depth, depth - upper), 0)
+
+    def scattered(self, solution: Solution, rays: tuple[Ordinates, ...]) -> Array:
+        return self._sum(solution.fluence)
+
+    def unscattered(self, s: Array) -> Array:
+        beam, cosines = self._lighting.beam(s), self._lighting.cosines
+        terms = [
+            Exponentials(beam.rate[:, [i]], *(power[:, [i]] / cosines[part.layer] for power in beam[1:3]))
+            for i, part in enumerate(self._lighting.slices)
+        ]
+        return self._sum(terms)
+
+    def on_beam(self) -> Array:
+        return self.unscattered(np.zeros(1))[0] > 0
+
+    def _sum(self, terms: list[Exponentials]) -> Array:
+        (lower, upper), lighting = self._span, self._lighting
+        holder = layer_at(lighting.stack, lower)
+        if lighting.source_layer is not None:
+            holder = np.maximum(holder, np.where(lower >= lighting.depth, lighting.source_layer, 0))
+            holder += lower >= lighting.depth
+        total = np.zeros((len(terms[0].rates), lower.size), complex)
+        for i, ((layer, top, thickness), exponentials) in enumerate(zip(lighting.slices, terms, strict=True)):
+            start, stop = np.clip([lower - top, upper - top], 0, thickness)
+            within = np.flatnonzero(stop > start if self._span.binned else holder == i)
+            if self._factors[layer] and within.size:
+                for block in np.array_split(within, -(-within.size * exponentials.rates.size // _BLOCK)):
+                    values = _integrals(exponentials, thickness, start[block], stop[block], self._span.binned)
+                    total[:, block] += self._factors[layer] * values
+        return total / self._measure
+
+
+def _integrals(terms: Exponentials, thickness: float, start: Array, stop: Array, binned: bool) -> Array:
+    """(n, bin): over bins of depth below a slice's top; or the values at `start`."""
+    rates = terms.rates[..., None]
+    values = terms.from_top[..., None] * np.exp(-rates * start)
+    if thickness < np.inf:
+        values = values + terms.from_bottom[..., None] * np.exp(-rates * (thickness - stop))
+    if binned:
+        lengths, which = np.unique(stop - start, return_inverse=True)
+        finite = np.where(lengths < np.inf, lengths, 0)
+        absorbed = np.where(lengths < np.inf, -np.expm1(-rates * finite), 1)
+        values = values * np.where(rates == 0, finite, absorbed / np.where(rates == 0, 1, rates))[..., which]
+    return values.sum(axis=1)

@@ -1,0 +1,62 @@
+"""The exact solutions in depth of one layer's discrete equations, for many (q, s) at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ado.layers.system import LayerEquations
+from ado.numerics import Array
+from ado.stack import Layer
+
+_LEAST_DECAY = 1e-5
+"""Over a finite layer. Modes that decay less from opposite faces cannot be told apart; the error of
+raising the rate to this is its square."""
+_LEAST_LOSS = 1e-13
+"""Over a clear layer, so that rays which it guides for ever do not make the equations singular."""
+
+
+class Eigenmodes(NamedTuple):
+    """Modes that decay as exp(−rate × distance) from either face. The first axis counts the (q, s)."""
+
+    rates: Array
+    along: Array
+    """(n, ψ, mode): the light that travels away from the face."""
+    against: Array
+    beam_along: Array
+    """(n, ψ): the same for the scattered light that keeps step with a beam of unit fluence."""
+    beam_against: Array
+
+
+def eigenmodes(
+    layer: Layer, equations: LayerEquations, q: Array, damping: Array, extra: Array, beam_rate: Array | None
+) -> Eigenmodes:
+    """q, the damping's strength, the added attenuation and the beam's decay rate are (n,), in 1/mm."""
+    medium = layer.medium
+    even, odd, slowness, stream, filtered = equations.matrices[:5]
+    shared = extra[:, None, None] * slowness + q[:, None, None] * stream + damping[:, None, None] * filtered
+    even, odd, unit = even + shared, odd + shared, np.eye(len(even))
+    no_beam = np.zeros((len(q), len(unit)))
+    if medium.mus == 0:
+        rates, along = np.linalg.eig(even + _LEAST_LOSS / layer.thickness * unit)
+        return Eigenmodes(rates, along, np.zeros_like(along), no_beam, no_beam)
+
+    # Invert first, so that the slow modes keep their digits; the shift keeps the fast ones'.
+    transport = medium.mua + medium.mus * (1 - medium.phase.mean_cosine)
+    product, shift = odd @ even, transport**2 + q**2 + np.abs(extra) ** 2
+    inverse_squares, sums = np.linalg.eig(np.linalg.inv(product + shift[:, None, None] * unit))
+    squares = 1 / inverse_squares - shift[:, None]
+    lossless = np.flatnonzero((q == 0) & (medium.mua + extra == 0))
+    squares[lossless, np.abs(squares[lossless]).argmin(axis=1)] = 0
+    rates = np.emath.sqrt(squares)
+    least = _LEAST_DECAY / (layer.thickness + 1 / transport)
+    rates = np.where(np.abs(rates) < least, least, rates)
+    differences = np.linalg.solve(odd, sums) * rates[:, None]
+    if beam_rate is None:
+        return Eigenmodes(rates, sums + differences, sums - differences, no_beam, no_beam)
+
+    source_even, source_odd = equations.vectors[:2]
+    rate = beam_rate[:, None]
+    drive = odd @ source_even + rate * source_odd
+    u = np.linalg.solve(product - rate[..., None] ** 2 * unit, drive[..., None])
+    u, v = u[..., 0], ((even @ u)[..., 0] - source_even) / rate
+    return Eigenmodes(rates, sums + differences, sums - differences, (u + v) / 2, (u - v) / 2)

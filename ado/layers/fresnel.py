@@ -1,0 +1,30 @@
+"""Snell's and Fresnel's laws, for a ray that is known by its cosine in some medium."""
+
+import numpy as np
+from scipy.integrate import quad
+
+from ado.numerics import Array
+
+
+def refracted(cosine: Array | float, n: float, into: float) -> Array:
+    """The cosine in the medium of index `into`, and 0 if the ray cannot enter it."""
+    return np.sqrt(np.maximum((into - n) * (into + n) + (n * np.asarray(cosine)) ** 2, 0)) / into
+
+
+def reflectivity(cosine: Array | float, n: float, beyond: float) -> Array:
+    """The reflected share of unpolarized light that meets a face from the medium of index n."""
+    cosine = np.asarray(cosine, float)
+    if n == beyond:
+        return np.zeros(cosine.shape)
+    other = refracted(cosine, n, beyond)
+    cosine = np.where(other > 0, cosine, 1.0)  # any cosine gives total reflection; 0 would give 0/0
+    across = (n * cosine - beyond * other) / (n * cosine + beyond * other)
+    along = (beyond * cosine - n * other) / (beyond * cosine + n * other)
+    return (across**2 + along**2) / 2
+
+
+def diffuse_reflectivity(n: float, beyond: float) -> float:
+    """The same for light of uniform radiance."""
+    if n > beyond:  # as much crosses each way when radiance/n² is the same on both sides
+        return 1 - (beyond / n) ** 2 * (1 - diffuse_reflectivity(beyond, n))
+    return quad(lambda cosine: 2 * cosine * reflectivity(cosine, n, beyond), 0, 1, epsabs=0, epsrel=1e-13)[0]

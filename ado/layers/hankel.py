@@ -1,0 +1,104 @@
+"""From samples in the wave number q to functions of the radius.
+
+A transform F(q) is even and smooth in asinh(q/κ), where κ is about the slowest decay rate, so a spline
+through an even lattice there holds it. Its integral against a Bessel function is cut off by a smooth window
+in q × radius, which only blurs the result over a small share of the radius.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.interpolate import BSpline, make_interp_spline
+from scipy.special import erfc, j0, j1
+
+from ado.layers.footprints import Footprint
+from ado.layers.ordinates import gauss
+from ado.numerics import Array
+
+_STEEPNESS = 5.5
+"""The window is erfc(steepness × (u/centre − 1))/2, within 1e-14 of 1 at u = 0 and of 0 at 2 centres."""
+_RULES = ((15, 66.0), (11, 56.0))
+"""The spline's degree and the window's centre: for the value, and for a second value that judges it."""
+_BLOCK = 500_000
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The wave numbers κ sinh(j × step), far enough for features as small as `finest` mm."""
+
+    kappa: float
+    step: float
+    finest: float
+
+    @property
+    def count(self) -> int:
+        return (
+            max(
+                math.ceil(
+                    math.asinh(self._centre(_RULES[0][1]) * 2 / (self.finest * self.kappa)) / self.step
+                ),
+                12,
+            )
+            + 2
+        )
+
+    @property
+    def wave_numbers(self) -> Array:
+        return self.kappa * np.sinh(self.step * np.arange(self.count))
+
+    def densities(self, footprint: Footprint, radii: Array) -> Array:
+        """(rule, radius, q): weights that give the value per area at the radii."""
+        return self._weights(footprint, radii, cumulative=False)
+
+    def outside(self, footprint: Footprint, radii: Array) -> Array:
+        """The same for the integral over all that lies beyond each radius, which may be 0 or inf."""
+        weights = np.zeros((len(_RULES), radii.size, self.count))
+        proper = (radii > 0) & (radii < np.inf)
+        if proper.any():
+            inside = self._weights(footprint, radii[proper], cumulative=True)
+            inside[..., 0] -= inside.sum(axis=-1)  # so that the whole cancels exactly in the far tail
+            weights[:, proper] = -inside
+        weights[:, :, 0] += footprint.outside(radii)
+        return weights
+
+    def _centre(self, centre: float) -> float:
+        """A finer lattice is for sharper features, which the window must let through."""
+        return centre * max(0.08 / self.step, 1)
+
+    def _weights(self, footprint: Footprint, radii: Array, cumulative: bool) -> Array:
+        scales = np.maximum(footprint.smooth_over(radii), self.finest)
+        x, dx = self._fine_rule(radii + footprint.edge, scales)
+        q = self.kappa * np.sinh(self.step * x)
+        measure = self.kappa * np.cosh(self.step * x) * self.step * dx * footprint.transform(q)
+        splines = [_cardinal(self.count, degree)(x) for degree, _ in _RULES]
+        weights = np.empty((len(_RULES), radii.size, self.count))
+        for block in np.array_split(
+            np.arange(radii.size), min(-(-radii.size * q.size // _BLOCK), radii.size)
+        ):
+            used = np.searchsorted(q, 2 * self._centre(_RULES[0][1]) / scales[block].min())
+            r, k = radii[block, None], q[:used]
+            kernel = measure[:used] * (r * j1(k * r) if cumulative else k * j0(k * r) / (2 * np.pi))
+            for rule, (_, centre) in enumerate(_RULES):
+                window = erfc(_STEEPNESS * (k * scales[block, None] / self._centre(centre) - 1)) / 2
+                weights[rule, block] = (kernel * window) @ splines[rule][:used]
+        return weights
+
+    def _fine_rule(self, frequencies: Array, scales: Array) -> tuple[Array, Array]:
+        """Gauss's rule between the nodes, in steps, fine enough for each radius within its window."""
+        q, order = self.wave_numbers, np.argsort(scales)
+        open_windows = np.searchsorted(scales[order], 2 * self._centre(_RULES[0][1]) / q[1:-1])
+        fastest = np.append(0, np.maximum.accumulate(frequencies[order]))[
+            np.append(scales.size, open_windows)
+        ]
+        rules = [gauss(2 * math.ceil(6 + phase / 7)) for phase in fastest * np.diff(q)]
+        nodes = np.concatenate([j + t for j, (t, _) in enumerate(rules)])
+        return nodes, np.concatenate([weights for _, weights in rules])
+
+
+@lru_cache(maxsize=64)
+def _cardinal(count: int, degree: int) -> BSpline:
+    """The even splines that are 1 at one of the nodes 0, 1, ..., count − 1 and 0 at the others."""
+    nodes = np.arange(1 - count, count)
+    return make_interp_spline(nodes, np.eye(count)[np.abs(nodes)], k=degree)

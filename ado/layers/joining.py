@@ -1,0 +1,132 @@
+"""The modes' amplitudes, from the conditions at the faces: one sweep up the stack and one down."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ado.layers.eigenmodes import Eigenmodes, eigenmodes
+from ado.layers.fresnel import reflectivity
+from ado.layers.light import Lighting, decay
+from ado.layers.resolution import Scales
+from ado.layers.system import System
+from ado.numerics import Array
+
+
+@dataclass(frozen=True, eq=False)
+class SliceLight:
+    """The scattered light in a slice, as a sum of exponentials from its two faces.
+
+    The first axis counts the (q, s). The last term keeps step with the unscattered beam.
+    """
+
+    thickness: float
+    rates: Array
+    along: Array
+    against: Array
+    from_top: Array
+    from_bottom: Array
+
+    def at(self, depths: Array) -> tuple[Array, Array]:
+        """The downward and the upward ψ at depths below the slice's top, as (n, ψ, depth)."""
+        falling = self.from_top[..., None] * np.exp(-self.rates[..., None] * depths)
+        down, up = self.along @ falling, self.against @ falling
+        if self.thickness < np.inf:
+            rising = self.from_bottom[..., None] * np.exp(-self.rates[..., None] * (self.thickness - depths))
+            down, up = down + self.against @ rising, up + self.along @ rising
+        return down, up
+
+
+def solve(system: System, lighting: Lighting, q: Array, s: Array) -> list[SliceLight]:
+    """The light in each slice, for wave numbers (n,) and Laplace variables (n,) or (n, layer)."""
+    beam, slices, extra = lighting.beam(s), lighting.slices, lighting.added_attenuation(s)
+    damping = q * np.tanh(
+        q / Scales.of(system.stack).streaming
+    )  # |q|, but analytic where the tail comes from
+    modes: dict[int, Eigenmodes] = {}
+    for i, part in enumerate(slices):
+        if part.layer not in modes:
+            rate = beam.rate[:, i] if lighting.kind == "beam" else None
+            given, equations = system.stack.layers[part.layer], system.layers[part.layer]
+            modes[part.layer] = eigenmodes(given, equations, q, damping, extra[:, part.layer], rate)
+
+    # Affine maps are matrices whose last column is the constant. At a slice's bottom, `echo` takes the
+    # downward ψ to the upward; `deep` takes the amplitudes from the top to those from the bottom;
+    # and `admitted` takes the ψ that arrives from above to the amplitudes from the top.
+    echo = _affine(system.layers[-1].matrices[6][None])
+    steps, cosines = [], lighting.cosines
+    for i, (layer, _, thickness) in reversed(list(enumerate(slices))):
+        rates, along, against, beam_along, beam_against = modes[layer]
+        falling, rising = (power[:, i, None] / cosines[layer] for power in (beam.down, beam.up))
+        left = decay(beam.rate[:, i, None], thickness)
+        down = _affine(along, falling * beam_along + left * rising * beam_against)
+        up = _affine(against, falling * beam_against + left * rising * beam_along)
+        deep = None
+        if thickness < np.inf:
+            across = np.exp(-rates * thickness)[:, None]
+            far_down = _affine(along * across, left * falling * beam_along + rising * beam_against)
+            far_up = _affine(against * across, left * falling * beam_against + rising * beam_along)
+            deep = np.linalg.solve(along - echo[..., :-1] @ against, _compose(echo, far_down) - far_up)
+            down, up = down + far_up[..., :-1] @ deep, up + far_down[..., :-1] @ deep
+        inner, crossing, outer, emitted_down, emitted_up = _face(system, lighting, i)
+        balance = down - inner @ up
+        entering = _affine(
+            np.broadcast_to(crossing, (len(q), *crossing.shape)), emitted_down - balance[..., -1]
+        )
+        admitted = np.linalg.solve(balance[..., :-1], entering)
+        steps.append((admitted, deep, falling, rising))
+        if i:
+            echo = crossing.T @ _compose(up, admitted) + _affine(outer, emitted_up)
+
+    result, arriving = [], np.zeros((len(q), 0))
+    for i, (admitted, deep, falling, rising) in enumerate(reversed(steps)):
+        rates, along, against, beam_along, beam_against = modes[slices[i].layer]
+        from_top = _apply(admitted, arriving)
+        from_bottom = np.zeros_like(from_top) if deep is None else _apply(deep, from_top)
+        light = SliceLight(
+            slices[i].thickness,
+            _affine(rates, beam.rate[:, i]),
+            _affine(along, beam_along),
+            _affine(against, beam_against),
+            _affine(from_top, falling[:, 0]),
+            _affine(from_bottom, rising[:, 0]),
+        )
+        result.append(light)
+        if i < len(slices) - 1:
+            arriving = light.at(np.array([light.thickness]))[0][..., 0]
+    return result
+
+
+def _face(system: System, lighting: Lighting, i: int) -> tuple[Array, ...]:
+    """At the top of slice i: the reflection from below, the crossing, the reflection from above, and the ψ
+    that a source adds downwards and upwards."""
+    layer = lighting.slices[i].layer
+    equations, rays = system.layers[layer], system.rays[layer]
+    size = equations.vectors.shape[1]
+    if i == 0:
+        entering = np.zeros(size)
+        if lighting.kind == "diffuse":
+            passed = 1 - reflectivity(rays.cosine, rays.n, system.stack.n_above)
+            entering = 2 / system.stack.n_above**2 * (passed * np.sqrt(rays.etendue)) @ equations.to_rays
+        return equations.matrices[5], np.zeros((size, 0)), np.zeros((0, 0)), entering, np.zeros(0)
+    if lighting.slices[i - 1].layer == layer:
+        emitted = equations.vectors[2] * (lighting.kind == "point") / (2 * rays.n**2 * rays.weight.sum())
+        return np.zeros((size, size)), np.eye(size), np.zeros((size, size)), emitted, emitted
+    outer = system.layers[layer - 1].matrices[6]
+    return equations.matrices[5], system.crossings[layer - 1], outer, np.zeros(size), np.zeros(len(outer))
+
+
+def _affine(matrix: Array, constant: Array | None = None) -> Array:
+    """With one more entry along the last axis."""
+    return np.concatenate(
+        [matrix, (np.zeros(matrix.shape[:-1]) if constant is None else constant)[..., None]], -1
+    )
+
+
+def _compose(second: Array, first: Array) -> Array:
+    result = second[..., :-1] @ first
+    result[..., -1] += second[..., -1]
+    return result
+
+
+def _apply(affine: Array, vector: Array) -> Array:
+    return (affine[..., :-1] @ vector[..., None])[..., 0] + affine[..., -1]

@@ -1,0 +1,149 @@
+"""Detectors across the plane: points, rings and pixels, as weights on a lattice of wave numbers."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy import sparse
+from scipy.interpolate import BSpline, make_interp_spline
+
+from ado.layers.footprints import Footprint, footprint_of
+from ado.layers.hankel import Lattice
+from ado.layers.light import StackSource
+from ado.layers.ordinates import gauss
+from ado.layers.request import Request, Span, distinct
+from ado.numerics import Array
+from ado.sources import DiffuseLight
+
+_TABLE_STEP = 0.02
+"""In the logarithm of the radius: half an e-folding where the light has fallen by e^25."""
+_TABLE_DEGREE = 7
+_OPEN_REACH = 1e4
+"""An open pixel's sides are followed to this many times the greatest finite bound."""
+
+
+class Places(ABC):
+    """The distinct places of a request, about its source. `index` says which one each cell has."""
+
+    footprint: Footprint
+    index: Array
+    radii: Array
+    """All at which the light is needed."""
+    unscattered: Array
+    """Each cell's value for the beam's own footprint, in the shape of `index`."""
+
+    @abstractmethod
+    def weights(self, lattice: Lattice) -> Array:
+        """(rule, place, q)."""
+
+
+def places(request: Request, source: StackSource) -> Places:
+    assert not isinstance(source, DiffuseLight)
+    footprint, (x, y, _) = footprint_of(source), source.position
+    if request.rho:
+        if request.rho.binned:
+            return Annuli(footprint, request.rho)
+        return Points(footprint, np.hypot(_from(x, request.rho.lower), y))
+    assert request.x
+    assert request.y
+    if request.x.binned:
+        return Pixels(
+            footprint, Span(*(_from(x, b) for b in request.x)), Span(*(_from(y, b) for b in request.y))
+        )
+    return Points(footprint, np.hypot(_from(x, request.x.lower), _from(y, request.y.lower)))
+
+
+def _from(origin: float, values: Array) -> Array:
+    """The offsets from the origin. One that is only the rounding of a grid's edges becomes 0."""
+    extent = np.abs(values[np.isfinite(values)]).max(initial=abs(origin))
+    return np.where(np.abs(values - origin) <= 1e-14 * extent, 0.0, values - origin)
+
+
+class Points(Places):
+    def __init__(self, footprint: Footprint, radii: Array) -> None:
+        (self.radii,), self.index = distinct(np.asarray(radii))
+        self.footprint, self.unscattered = footprint, footprint.density(np.asarray(radii))
+
+    def weights(self, lattice: Lattice) -> Array:
+        return lattice.densities(self.footprint, self.radii)
+
+
+class Annuli(Places):
+    def __init__(self, footprint: Footprint, rho: Span) -> None:
+        bounds, self.index = distinct(*rho)
+        (self.radii,), self._ends = distinct(bounds)
+        lower, upper = bounds
+        self._areas = np.where(upper < np.inf, np.pi * (upper - lower) * (upper + lower), 1)
+        self.footprint = footprint
+        self.unscattered = ((footprint.outside(lower) - footprint.outside(upper)) / self._areas)[self.index]
+
+    def weights(self, lattice: Lattice) -> Array:
+        outside = lattice.outside(self.footprint, self.radii)
+        return (outside[:, self._ends[0]] - outside[:, self._ends[1]]) / self._areas[:, None]
+
+
+class Pixels(Places):
+    """By the divergence theorem, the power in a pixel is an integral along its sides of the power that
+    lies beyond each radius, per angle."""
+
+    def __init__(self, footprint: Footprint, x: Span, y: Span) -> None:
+        self.footprint = footprint
+        self.unscattered = footprint.within(*np.broadcast_arrays(*x, *y)) / (x.length * y.length)
+        # Mirror images are the same place. Rounding would hide them.
+        (a0, a1), (b0, b1) = (_mirrored(span) for span in (x, y))
+        swap = a0 > b0
+        bounds = [np.where(swap, b, a) for a, b in ((a0, b0), (a1, b1), (b0, a0), (b1, a1))]
+        self._bounds, self.index = distinct(*bounds)
+        sizes = np.abs(self._bounds[np.isfinite(self._bounds)])
+        sizes = sizes[sizes > 0] if sizes.any() else np.ones(1)
+        self._far = sizes.max() * (_OPEN_REACH if np.isinf(self._bounds).any() else 1)
+        span = math.log(1.5 * self._far / sizes.min())
+        self.radii = sizes.min() * np.exp(np.linspace(0, span, max(math.ceil(span / _TABLE_STEP), 16)))
+        if footprint.edge:  # the light bends sharply at the rim
+            offsets = np.outer([-1, 1], np.geomspace(1e-3, 0.1, 14)).ravel()
+            near = footprint.edge * np.exp(offsets)
+            near = near[(near > self.radii[1]) & (near < self.radii[-2])]
+            apart = np.abs(np.log(self.radii / footprint.edge)) > 0.11
+            apart[[0, -1]] = True
+            self.radii = np.union1d(self.radii[apart], near) if near.size > 8 else self.radii
+
+    def weights(self, lattice: Lattice) -> Array:
+        x0, x1, y0, y1 = self._bounds
+        outside = lattice.outside(self.footprint, self.radii)
+        table = make_interp_spline(np.log(self.radii), outside.swapaxes(0, 1), k=_TABLE_DEGREE)
+        sides = np.array([[x0, y0, y1], [x1, y0, y1], [y0, x0, x1], [y1, x0, x1]]).swapaxes(0, 1)
+        lines, which = distinct(*sides)
+        along = self._along(lines, table.t) @ table.c.reshape(len(table.c), -1)
+        power = along[which[0]] - along[which[1]] + along[which[2]] - along[which[3]]
+        power = power.reshape(-1, len(outside), lattice.count).swapaxes(0, 1)
+        power[..., 0] += (np.sign(x1) - np.sign(x0)) * (np.sign(y1) - np.sign(y0)) / 4
+        return power / (Span(x0, x1).length * Span(y0, y1).length)[:, None]
+
+    def _along(self, lines: Array, knots: Array) -> sparse.csr_array:
+        """(side, B-spline): the integrals over the angle under which each side is seen, over 2π."""
+        offset, start, stop = lines
+        seen = np.flatnonzero((offset != 0) & np.isfinite(offset))
+        distance = np.abs(offset[seen])
+        first, last = np.arcsinh(np.clip([start[seen], stop[seen]], -self._far, self._far) / distance)
+        pieces = np.ceil((last - first) / 0.3).astype(int)
+        side = np.repeat(np.arange(seen.size), pieces)
+        length = ((last - first) / np.maximum(pieces, 1))[side, None]
+        within = np.arange(side.size) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+        nodes, weights = gauss(8)
+        stretch = np.cosh(first[side, None] + length * (within[:, None] + nodes))  # radius / distance
+        angles = np.sign(offset[seen])[side, None] * length * weights / (2 * np.pi * stretch)
+        logs = np.log(distance[side, None] * stretch).ravel().clip(knots[0], knots[-1])
+        if not logs.size:
+            return sparse.csr_array((offset.size, knots.size - _TABLE_DEGREE - 1))
+        rows = np.repeat(seen[side], nodes.size)
+        sums = sparse.csr_array((angles.ravel(), (rows, np.arange(logs.size))), (offset.size, logs.size))
+        return sums @ BSpline.design_matrix(logs, knots, _TABLE_DEGREE, extrapolate=True)
+
+
+def _mirrored(span: Span) -> tuple[Array, Array]:
+    """The bins turned to the positive side, to 12 digits."""
+    flip = -span.lower > span.upper
+    bounds = np.array([np.where(flip, -span.upper, span.lower), np.where(flip, -span.lower, span.upper)])
+    fraction, exponent = np.frexp(bounds)
+    lower, upper = np.ldexp(np.round(fraction * 2.0**42) / 2.0**42, exponent)
+    return lower, upper

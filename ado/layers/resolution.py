@@ -1,0 +1,117 @@
+"""The ladder of discretizations: what each level uses, given the stack and the wave numbers that matter."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ado.layers.light import Lighting
+from ado.layers.ordinates import Panel
+from ado.medium import Medium
+from ado.stack import Stack
+
+TUNE = {"pole": 0.15, "graze": 0.05, "tol": 1.0, "ratio": 1.0, "orders": 1.0, "rays": 1.0}
+
+
+class Level(NamedTuple):
+    rays: float
+    """In a full panel."""
+    orders: int
+    """Azimuthal, at the highest wave numbers."""
+    step: float
+    """Of the lattice in asinh(q/κ)."""
+    spacing: float
+    """The ratio of the wave numbers at which the reduced basis is sampled."""
+    cutoff: float
+    """The least singular value that the reduced basis keeps."""
+
+
+LEVELS = (
+    Level(3, 3, 0.34, 12, 3e-3),
+    Level(4, 4, 0.31, 10, 1e-3),
+    Level(6, 6, 0.28, 8, 3e-4),
+    Level(8, 8, 0.25, 6, 1e-4),
+    Level(11, 10, 0.22, 5, 2e-5),
+    Level(15, 13, 0.19, 4, 4e-6),
+    Level(20, 17, 0.16, 3.5, 1e-6),
+    Level(27, 22, 0.14, 3, 2e-7),
+    Level(36, 28, 0.12, 3, 1e-7),
+    Level(48, 36, 0.11, 3, 1e-7),
+    Level(64, 46, 0.10, 3, 1e-7),
+)
+
+
+def transport(medium: Medium) -> float:
+    """mua + mus (1 − g), in 1/mm."""
+    return medium.mua + medium.mus * (1 - medium.phase.mean_cosine)
+
+
+@dataclass(frozen=True)
+class Scales:
+    """A stack's wave numbers, in 1/mm."""
+
+    decay: float
+    """About the least rate at which light can fade along the layers."""
+    turning: float
+    """Where the radiance begins to depend on the azimuth."""
+    streaming: float
+    """Where a flight begins to span many wavelengths."""
+
+    @staticmethod
+    @lru_cache(maxsize=64)
+    def of(stack: Stack) -> "Scales":
+        decay, turning, streaming = np.min(
+            [_scales(one.medium, one.thickness) for one in stack.layers], axis=0
+        )
+        if turning == np.inf:
+            return Scales(0.0, 1.0, 1.0)
+        if all(layer.medium.mus for layer in stack.layers):
+            decay = max(decay, 1 / (stack.thickness + 4 / turning))  # the faces leak
+        return Scales(float(decay), float(turning), float(streaming))
+
+
+def _scales(medium: Medium, thickness: float) -> tuple[float, float, float]:
+    if medium.mus == 0:
+        return (np.inf,) * 3 if thickness == np.inf else (medium.mua, 1 / thickness, 2 / thickness)
+    rate = transport(medium)
+    diffusive = 3 * medium.mua * rate
+    return math.sqrt(diffusive / (1 + diffusive / medium.mut**2)), rate, math.sqrt(rate * medium.mut)
+
+
+def azimuthal_orders(stack: Stack, level: int, q: float) -> int:
+    """For wave numbers up to q."""
+    if q == 0:
+        return 1
+    share = min((q / Scales.of(stack).streaming / 8) ** 0.25, 1)
+    return 1 + max(math.ceil(TUNE["orders"] * LEVELS[level].orders * share), 1 + level // 2)
+
+
+def panels(lighting: Lighting, level: int, sharp: bool) -> tuple[Panel, ...]:
+    """The rays. `sharp` says that light which was scattered only once or twice has to be resolved."""
+    stack = lighting.stack
+    turbid = [layer for layer in stack.layers if layer.medium.mus]
+    own = {layer.medium.n for layer in turbid}
+    # No light has a greater n sin θ than the index of the place where it was scattered or emitted.
+    sources = [stack.layers[lighting.source_layer or 0].medium.n] if lighting.kind == "point" else []
+    sources += [stack.n_above] if lighting.kind == "diffuse" or not own else []
+    indices = {stack.n_above, *(layer.medium.n for layer in stack.layers)}
+    indices |= {stack.n_below} if stack.thickness < math.inf else set()
+    highest = min(max([*own, *sources]), max(layer.medium.n for layer in stack.layers))
+    ends = sorted(n for n in indices if n <= max(highest, min(indices)))
+
+    thinnest = min((layer.medium.mut * layer.thickness for layer in turbid), default=1)
+    peak = min(((1 - one.medium.phase.mean_cosine) * one.medium.n for one in turbid), default=1) / ends[0]
+    crowded = sharp or level > 3
+    crowding = (TUNE["graze"], TUNE["pole"]) if crowded else (0.0, 0.0)
+    result = []
+    for inner, index in zip([0.0, *ends], ends, strict=False):
+        grazing = min(thinnest, 0.03) if index in {*own, *sources} else math.inf
+        panel = Panel(inner, index, grazing, math.inf if inner else peak**2 / 2, crowding)
+        share = float(panel.stretch(panel.top)) ** 0.7
+        if not inner:  # it spans more of the directions in a layer of its own index
+            share *= math.sqrt(max(math.asin(index / min([*own, *sources, ends[-1]])) / 0.8, 1))
+        count = max(round(TUNE["rays"] * LEVELS[level].rays * share), 2 + (level + 1) // 2)
+        result.append(replace(panel, count=count))
+    return tuple(result)

@@ -1,0 +1,92 @@
+"""The scattering integral in Galerkin's form, for the polynomials that interpolate between the rays.
+
+A forward peak that is too narrow for the rays then leaves the radiance as it is, as it should, and the
+matrices are symmetric, conserve light and never amplify it.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import assoc_legendre_p_all
+
+from ado.layers.fresnel import refracted
+from ado.layers.ordinates import Ordinates
+from ado.numerics import Array
+from ado.phase import MAX_DEGREE, PhaseFunction
+
+_NEGLIGIBLE_MOMENT = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Scattering:
+    """For a phase function on a layer's rays. Parity is that in μ: 0 for even, 1 for odd."""
+
+    rays: Ordinates
+    loss: Array
+    """(parity, m, ray, ray): the weak form of 1 − ∫p."""
+    projections: Array
+    """(l, ray): the moment f_l times the integral of a ray's polynomial against P_l, normalized."""
+    straight: float
+    """The share that the last moment stands for, which is treated as scattered straight ahead."""
+
+    def from_beam(self, cosine: float) -> Array:
+        """(parity, ray): the sum and the difference of what a collision sends along and against a beam."""
+        terms = _legendre(len(self.projections) - 1, 0, np.array([cosine]))[:, 0] * self.projections
+        shares = 2 * np.array([terms[0::2].sum(axis=0), terms[1::2].sum(axis=0)])
+        for panel, where in zip(self.rays.panels, self.rays.slices, strict=True):
+            if self.rays.n * np.sqrt(1 - cosine**2) < panel.index:
+                t = panel.place(np.minimum(refracted(cosine, self.rays.n, panel.index), panel.top))
+                shares[:, where] += self.straight * panel.interpolation(np.atleast_1d(t))[0]
+                break
+        return shares / shares[0].sum()
+
+
+@lru_cache(maxsize=128)
+def scattering(phase: PhaseFunction, rays: Ordinates, orders: int) -> Scattering:
+    """With the azimuthal orders m < orders."""
+    moments, straight = _peak_apart(phase, min(int(max(4 * rays.size, 5 / rays.sine.min())), MAX_DEGREE))
+    cosine, weight, interpolation = _fine_rule(rays, moments.size)
+    # The radiance of an odd order is sin θ times a smooth function.
+    shapes = [interpolation, interpolation * np.sqrt(1 - cosine**2)[:, None] / rays.sine]
+    functions = _legendre(moments.size - 1, orders - 1, cosine)
+    loss = np.empty((2, orders, rays.size, rays.size))
+    for m in range(orders):
+        weighted = weight[:, None] * shapes[m % 2]
+        loss[:, m] = (1 - straight) * shapes[m % 2].T @ weighted
+        for parity in (0, 1) if m < moments.size else ():
+            degrees = slice(m + parity, None, 2)
+            integrals = functions[degrees, m] @ weighted
+            loss[parity, m] -= 2 * (integrals.T * moments[degrees]) @ integrals
+    loss[0, 0] -= np.diag(loss[0, 0].sum(axis=1))  # conserve light to rounding
+    projections = moments[:, None] * (functions[:, 0] @ (weight[:, None] * interpolation))
+    return Scattering(rays, loss, projections, straight)
+
+
+def _peak_apart(phase: PhaseFunction, degree: int) -> tuple[Array, float]:
+    """The moments that matter up to the degree, less those of a forward delta function, and its share."""
+    moments = phase.moments(degree + 1)
+    straight = max(float(moments[-2:].min()), 0.0)
+    moments = moments[:-1] - straight
+    return moments[: np.flatnonzero(np.abs(moments) > _NEGLIGIBLE_MOMENT)[-1] + 1], straight
+
+
+def _fine_rule(rays: Ordinates, degree: int) -> tuple[Array, Array, Array]:
+    """Cosines, weights, and the interpolation to them, that integrate polynomials of the degree too."""
+    cosines, weights, blocks = [], [], []
+    for panel in rays.panels:
+        angle = np.arcsin(panel.index / rays.n) - np.arcsin(panel.inner / rays.n)
+        t, x, dx = panel.rule(panel.count + 8 + int(0.6 * degree * angle))
+        cosines.append(refracted(x, panel.index, rays.n))
+        weights.append((panel.index / rays.n) ** 2 * x * dx / cosines[-1])
+        blocks.append(panel.interpolation(t))
+    return np.concatenate(cosines), np.concatenate(weights), block_diag(*blocks)
+
+
+def _legendre(degree: int, order: int, cosine: Array) -> Array:
+    """(l, m, cosine): the associated Legendre functions, orthonormal on (−1, 1)."""
+    if order == 0:
+        values = np.polynomial.legendre.legvander(cosine, degree).T
+        return (values * np.sqrt(np.arange(degree + 1) + 0.5)[:, None])[:, None]
+    return assoc_legendre_p_all(degree, min(order, degree), cosine, norm=True)[0]

@@ -1,0 +1,129 @@
+"""A stack's equations in depth, once the directions are discrete.
+
+The unknown ψ holds, for each azimuthal order m and each ray, the radiance scaled so that |ψ|² is the
+same on both sides of a clear face. With u and v the sum and the difference of the downward and the
+upward ψ, a layer obeys u′ = −odd v + ..., v′ = −even u + ..., where at the wave number q and the rate s
+
+    even or odd = its value at rest + (s n/c) slowness + q stream + η(q) damping.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ado.layers.fresnel import reflectivity
+from ado.layers.ordinates import Ordinates, Panel, gauss
+from ado.layers.scattering import scattering
+from ado.medium import Medium
+from ado.numerics import Array
+from ado.stack import Stack
+
+TUNE = {"tau": 0.9, "pol": 0.3, "ramp": 0.6}
+
+
+@dataclass(frozen=True, eq=False)
+class LayerEquations:
+    """One layer's matrices and vectors, in some orthonormal basis for ψ."""
+
+    matrices: Array
+    """even and odd at rest, slowness, stream, damping, and the reflections at the top and the bottom."""
+    vectors: Array
+    """The even and odd source of a beam of unit fluence, the weights of the fluence, and the weights of
+    the flux through a plane, which are also the ψ of a uniform radiance."""
+    to_rays: Array
+    """From the basis to ψ of order 0 on the rays."""
+
+    def projected(self, basis: Array) -> "LayerEquations":
+        return LayerEquations(basis.T @ self.matrices @ basis, self.vectors @ basis, self.to_rays @ basis)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The equations of all layers, and for each inner face the matrix that takes ψ down through it."""
+
+    stack: Stack
+    rays: tuple[Ordinates, ...]
+    layers: tuple[LayerEquations, ...]
+    crossings: tuple[Array, ...]
+
+    def projected(self, bases: list[Array]) -> "System":
+        layers = tuple(layer.projected(basis) for layer, basis in zip(self.layers, bases, strict=True))
+        crossings = tuple(bases[i + 1].T @ matrix @ bases[i] for i, matrix in enumerate(self.crossings))
+        return System(self.stack, self.rays, layers, crossings)
+
+    @property
+    def largest(self) -> int:
+        return max(layer.vectors.shape[1] for layer in self.layers)
+
+
+def discretize(stack: Stack, panels: tuple[Panel, ...], orders: int, cosines: Array) -> System:
+    """With the azimuthal orders m < orders, and for a beam with the given cosine in each layer."""
+    media = [layer.medium for layer in stack.layers]
+    indices = [stack.n_above, *(medium.n for medium in media), stack.n_below]
+    rays = tuple(Ordinates.within(panels, medium.n) for medium in media)
+    layers = tuple(
+        _layer(medium, rays[i], orders, cosines[i], (indices[i], indices[i + 2]))
+        for i, medium in enumerate(media)
+    )
+    crossings = []
+    for upper, lower in pairwise(rays):
+        passed = 1 - reflectivity(upper.cosine, upper.n, lower.n)
+        crossings.append(np.kron(np.eye(orders), np.eye(lower.size, upper.size) * passed))
+    return System(stack, rays, layers, tuple(crossings))
+
+
+def _layer(
+    medium: Medium, rays: Ordinates, orders: int, beam: float, beyond: tuple[float, float]
+) -> LayerEquations:
+    size, root, order = rays.size, np.sqrt(rays.etendue), np.arange(orders)
+    scale = rays.n / root
+    matrices = np.zeros((7, orders, size, orders, size))
+    vectors = np.zeros((4, orders * size))
+    diagonal = np.zeros((7, orders, size, size))
+    diagonal[:3] = np.multiply.outer([medium.mua, medium.mua, 1], np.diag(1 / rays.cosine))[:, None]
+    if medium.mus:
+        collisions = scattering(medium.phase, rays, orders)
+        diagonal[:2] += medium.mus * collisions.loss * np.outer(scale, scale)
+        vectors[:2, :size] = medium.mus * collisions.from_beam(beam) / root
+    for side, n in enumerate(beyond):
+        diagonal[5 + side] = np.diag(reflectivity(rays.cosine, rays.n, n))
+    if orders > 1:
+        slope = np.diag(rays.sine / rays.cosine)
+        coupling, loss = _azimuth(orders)
+        diagonal[4] = loss[:, None, None] * slope + _polar_damping(rays, order) * np.outer(scale, scale)
+        matrices[3] = coupling[:, None, :, None] * slope[:, None]
+    matrices[:, order, :, order] += diagonal.swapaxes(0, 1)
+    vectors[2:, :size] = root / rays.cosine, root
+    return LayerEquations(matrices.reshape(7, orders * size, -1), vectors, np.eye(size, orders * size))
+
+
+def _azimuth(orders: int) -> tuple[Array, Array]:
+    """The matrix of i cos φ among the orders, and each order's damping."""
+    links, loss = np.ones(orders - 1), np.zeros(orders)
+    links[0] = 2
+    links[-1] *= 1 + TUNE["tau"] ** 2
+    loss[-1] = TUNE["tau"]
+    links = np.sqrt(links) / 2
+    return np.diag(links, 1) - np.diag(links, -1), loss
+
+
+def _ramp(count: int, start: float) -> Array:
+    return np.maximum((np.arange(1, count + 1) / count - start) / (1 - start), 0) ** 2
+
+
+def _polar_damping(rays: Ordinates, order: Array) -> Array:
+    """(m, ray, ray): in weak form, a loss of the highest polynomials at the rate at which they are fed."""
+    blocks = []
+    for panel, where in zip(rays.panels, rays.slices, strict=True):
+        t, dt = gauss(panel.count)
+        sharp = np.linalg.solve(
+            panel.analysis, np.sqrt(_ramp(panel.count, TUNE["ramp"]))[:, None] * panel.analysis
+        )
+        weight, sine, cosine = rays.weight[where], rays.sine[where], rays.cosine[where]
+        turning = weight / dt / sine * np.sqrt(t * (1 - t))  # of θ, per phase of the polynomials
+        speed = TUNE["pol"] * weight * turning / cosine
+        odd = sine[:, None] * sharp / sine
+        blocks.append([sharp.T * speed @ sharp, odd.T * speed @ odd])
+    return np.array([block_diag(*(block[parity] for block in blocks)) for parity in (0, 1)])[order % 2]

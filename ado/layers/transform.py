@@ -1,0 +1,174 @@
+"""A request's values at one level of resolution, as functions of the Laplace variable s.
+
+After a pulse at t = 0 the value at s is the integral of the response times exp(−s t). It is the steady
+value with s n/c added to each layer's mua, so s = 0 is steady light and s = 2πi f is the frequency f.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ado.layers.channels import channels
+from ado.layers.footprints import Footprint, footprint_of
+from ado.layers.hankel import Lattice
+from ado.layers.light import Lighting, StackSource
+from ado.layers.model import Model, Solution
+from ado.layers.places import Points, places
+from ado.layers.request import Request, distinct
+from ado.layers.resolution import LEVELS, Scales
+from ado.numerics import Array
+
+TUNE = {"top": 20}
+_ROUNDING = 2e-10
+"""Relative, of a solution: see the least decay in eigenmodes.py."""
+_NOISE = 1e-14
+"""The same from one wave number to the next, which is what a tail's cancellation leaves."""
+_FEW_SOLVES = 8
+_LATTICE_HALVINGS = 2
+
+
+class StackTransform:
+    """One discretization for all s with |s| <= reach, in 1/s, so that the values are analytic in s.
+
+    Cells across the plane need Re s >= 0. For s down to −mua c/n, give `decay`, a wave number in 1/mm
+    below which the light has no structure: about the inverse of the distance that it can spread.
+    """
+
+    def __init__(self, request: Request, level: int, reach: float = 0.0, decay: float | None = None) -> None:
+        kind = _InSpace if request.in_space else _OverPlane
+        self.parts = [(power, kind(request, one, level, reach, decay)) for power, one in request.sources]
+
+    def __call__(self, s: Array, rtol: float | None = None, unscattered: bool = True) -> tuple[Array, Array]:
+        """Values and errors (s, cell), for s of shape (n,) or (n, layer). The errors are those of rounding
+        and of the integral over q, whose lattice is refined towards `rtol` if that is given.
+
+        Without `unscattered` a beam's own light is left out, but not that of a point or of diffuse light.
+        """
+        value = error = np.zeros(())
+        for power, part in self.parts:
+            one, one_error = (array.reshape(len(s), -1) for array in part(s, rtol, unscattered))
+            value, error = value + power * one, error + power * one_error
+        return value, error
+
+
+class _OneSource:
+    model: Model
+
+    def __init__(self, request: Request, source: StackSource) -> None:
+        self.lighting, self.shape = Lighting.of(request.stack, source), request.shape
+        self.channels = channels(request, self.lighting)
+
+    def spectrum(self, q: Array, s: Array) -> Array:
+        """(pair, channel): the scattered light of a narrow source at pairs of q and s."""
+        model, parts = self.model, []
+        for start in range(0, len(q), model.batch):
+            batch = slice(start, start + model.batch)
+            solution = model.solve(q[batch], s[batch]) if s.any() else _steady(model, tuple(q[batch]))
+            parts.append(self.channels.scattered(solution, model.rays))
+        return _typed(np.concatenate(parts), s)
+
+    def _table(self, q: Array, s: Array) -> Array:
+        """(s, q, channel)."""
+        return self.spectrum(np.tile(q, len(s)), np.repeat(s, len(q), axis=0)).reshape(len(s), len(q), -1)
+
+    def _beam(self, s: Array, factor: Array) -> Array:
+        """(s, cells...): the unscattered light, given its lateral factor."""
+        return _typed(self.channels.unscattered(s), s)[:, self._padded(self.channels.index)] * factor
+
+    def _padded(self, index: Array) -> Array:
+        return np.reshape(index, (1,) * (len(self.shape) - index.ndim) + index.shape)
+
+
+class _OverPlane(_OneSource):
+    """Totals, and spatial frequencies."""
+
+    def __init__(
+        self, request: Request, source: StackSource, level: int, reach: float, decay: float | None
+    ) -> None:
+        super().__init__(request, source)
+        (self._q,), self._index = distinct(
+            2 * np.pi * np.abs(request.fx.lower if request.fx else np.array(0.0))
+        )
+        self._footprint = footprint_of(source).transform(self._q)[self._index]
+        many = self._q.size > _FEW_SOLVES
+        self.model = Model(
+            self.lighting, level, float(self._q[-1]), reach, float(self._q[0]) if many else None
+        )
+
+    def __call__(self, s: Array, rtol: float | None, unscattered: bool) -> tuple[Array, Array]:
+        table = self._table(self._q, s)
+        value = table[:, self._padded(self._index), self._padded(self.channels.index)] * self._footprint
+        if unscattered:
+            value = value + self._beam(s, self._footprint)
+        return value, _ROUNDING * np.abs(value)
+
+
+class _InSpace(_OneSource):
+    """Points, rings and pixels."""
+
+    def __init__(
+        self, request: Request, source: StackSource, level: int, reach: float, decay: float | None
+    ) -> None:
+        super().__init__(request, source)
+        self.places, scales = places(request, source), Scales.of(request.stack)
+        radii = self.places.radii[self.places.radii < np.inf]
+        lengths = self.places.footprint.smooth_over(
+            radii if isinstance(self.places, Points) else radii[radii > 0]
+        )
+        self._infinite = np.False_
+        if isinstance(self.places, Points) and type(self.places.footprint) is Footprint and radii[0] == 0:
+            distance = self.channels.distance
+            singular = distance == 0 if self.lighting.kind == "point" else self.channels.on_beam()
+            self._infinite = (self.places.index == 0) & singular[self.channels.index]
+            # Elsewhere on the axis, the light is smooth over about the distance from the source.
+            lengths = np.append(lengths, np.where(distance > 0, distance, 1 / scales.turning)[~singular] / 2)
+        lengths = lengths[lengths > 0] if lengths.any() else np.array([1 / scales.turning])
+        farthest = max(lengths.max(), radii.max() + self.places.footprint.edge)
+        kappa = max(scales.decay, 2 ** np.floor(np.log2(0.03 / farthest))) if decay is None else decay
+        self.lattice = Lattice(kappa, LEVELS[level].step, float(lengths.min()))
+        highest = max(TUNE["top"] / self.lattice.finest, 4 * scales.decay)
+        self.model = Model(self.lighting, level, float(2 ** (np.ceil(2 * np.log2(highest)) / 2)), reach, 0.0)
+
+    def __call__(self, s: Array, rtol: float | None, unscattered: bool) -> tuple[Array, Array]:
+        lattice = self.lattice
+        beam = self._beam(s, self.places.unscattered) if unscattered else 0.0
+        table, hopeful = self._table(lattice.wave_numbers, s), np.inf
+        for halvings in range(_LATTICE_HALVINGS + 1):
+            weights, other = self.places.weights(lattice)
+            value = self._cells(weights, table) + beam
+            error = np.abs(self._cells(weights - other, table))
+            noise = _NOISE * self._cells(np.abs(weights), np.abs(table))
+            missed = (error > 3 * noise) & (error > (rtol or np.inf) / 4 * np.maximum(np.abs(value), noise))
+            count = np.count_nonzero(missed & ~self._infinite)
+            if halvings == _LATTICE_HALVINGS or not 0 < count < hopeful:
+                break
+            lattice, hopeful = Lattice(lattice.kappa, lattice.step / 2, lattice.finest), count / 2
+            table = self._refined(table, lattice.wave_numbers, s)
+        error += noise + _ROUNDING * np.abs(value)
+        return np.where(self._infinite, np.inf, value), np.where(self._infinite, 0.0, error)
+
+    def _refined(self, table: Array, q: Array, s: Array) -> Array:
+        """The table on a lattice of half the step."""
+        known = np.arange(0, q.size, 2)[: table.shape[1]]
+        fresh = np.setdiff1d(np.arange(q.size), known)
+        result = np.empty((len(s), q.size, table.shape[2]), table.dtype)
+        result[:, known], result[:, fresh] = table[:, : known.size], self._table(q[fresh], s)
+        return result
+
+    def _cells(self, weights: Array, table: Array) -> Array:
+        """(s, cells...) from weights (place, q) and a table (s, q, channel)."""
+        place, channel = self._padded(self.places.index), self._padded(self.channels.index)
+        if len(weights) * table.shape[2] <= 4 * np.prod(self.shape):
+            return (weights @ table)[:, place, channel]
+        return np.einsum("...q,sq...->s...", weights[place], table[:, :, channel])  # scattered points
+
+
+@lru_cache(maxsize=512)
+def _steady(model: Model, q: tuple[float, ...]) -> Solution:
+    """Kept, since the reflectance, the transmittance and the absorption of one stack share it."""
+    return model.solve(np.array(q), np.zeros(len(q)))
+
+
+def _typed(values: Array, s: Array) -> Array:
+    """With s real the modes come in conjugate pairs, and their sum is real."""
+    return values.astype(complex) if np.iscomplexobj(s) else values.real
