@@ -15,13 +15,25 @@ SIGNATURE = "adobench report"
 
 @dataclass(frozen=True)
 class Finding:
-    """One comparison: a row of the verdict, and a test case in JUnit. `data` goes to the JSON alone."""
+    """One comparison: a row of the verdict, and a test case in JUnit. `data` goes to the JSON alone.
+
+    One that is not `decisive` may fail the report, but does not keep it from passing by being inconclusive.
+    """
 
     name: str
     status: Status
     reason: str
     details: Sequence[str] = ()
     data: Mapping[str, Any] = field(default_factory=dict)
+    decisive: bool = True
+
+    @property
+    def counts(self) -> bool:
+        return self.decisive or self.status is not Status.INCONCLUSIVE
+
+    @property
+    def badge(self) -> str:
+        return self.status.upper() if self.counts else "NOT DECISIVE"
 
     @classmethod
     def from_verdict(cls, name: str, verdict: Verdict, details: Sequence[str] = ()) -> Self:
@@ -56,11 +68,13 @@ class Report:
 
     @property
     def status(self) -> Status:
-        return Status.worst(finding.status for finding in self.findings)
+        return Status.worst(finding.status for finding in self.findings if finding.counts)
 
     @property
     def findings_by_urgency(self) -> list[Finding]:
-        return sorted(self.findings, key=lambda finding: -list(Status).index(finding.status))
+        return sorted(
+            self.findings, key=lambda finding: (not finding.counts, -list(Status).index(finding.status))
+        )
 
 
 def versions(*libraries: str) -> dict[str, str]:

@@ -31,9 +31,10 @@ def as_json(report: Report) -> str:
 
 
 def as_junit(report: Report) -> str:
-    statuses = [finding.status for finding in report.findings]
+    statuses = [finding.status for finding in report.findings if finding.counts]
     counts = {
-        "tests": str(len(statuses)),
+        "tests": str(len(report.findings)),
+        "skipped": str(len(report.findings) - len(statuses)),
         "failures": str(statuses.count(Status.FAIL)),
         "errors": str(statuses.count(Status.INCONCLUSIVE)),
     }
@@ -42,7 +43,9 @@ def as_junit(report: Report) -> str:
     for finding in report.findings:
         case = ElementTree.SubElement(suite, "testcase", classname="adobench", name=finding.name)
         text = "\n".join([finding.reason, *finding.details])
-        if finding.status is not Status.PASS:
+        if not finding.counts:
+            ElementTree.SubElement(case, "skipped", message=finding.reason)
+        elif finding.status is not Status.PASS:
             # Not "skipped": a CI page would show that as green, beside an exit status that is not 0.
             tag = "failure" if finding.status is Status.FAIL else "error"
             ElementTree.SubElement(case, tag, type=finding.status.value, message=finding.reason).text = text
@@ -54,7 +57,7 @@ def as_junit(report: Report) -> str:
 
 def as_markdown(report: Report) -> str:
     findings = report.findings_by_urgency
-    rows = [(finding.name, finding.status.upper(), finding.reason) for finding in findings]
+    rows = [(finding.name, finding.badge, finding.reason) for finding in findings]
     parts = [
         f"<!-- {SIGNATURE} -->\n## {report.status.upper()}: {markdown_text(report.title)}",
         markdown_table(ReportTable("", ["comparison", "verdict", "reason"], rows)),
