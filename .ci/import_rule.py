@@ -1,6 +1,7 @@
-"""`ado` and `montecarlo` import only NumPy, SciPy, the standard library and themselves.
+"""What may import what. An import inside a function counts like any other.
 
-They share no code, so that no shared mistake can cancel when one is compared with the other.
+`ado` and `montecarlo` import only NumPy, SciPy, the standard library and themselves, so that no shared
+mistake can cancel when one is compared with the other. A folder of `adobench` imports only earlier ones.
 """
 
 import ast
@@ -10,27 +11,70 @@ from pathlib import Path
 
 # importlib would be a way round the rule.
 ALLOWED = {"numpy", "scipy", *sys.stdlib_module_names} - {"importlib"}
+FOLDERS = (
+    "base",
+    "model",
+    "statistics",
+    "engines",
+    "readers",
+    "report",
+    "checking",
+    "experiments",
+    "study",
+    "suite",
+    "pipeline",
+    "commands",
+)
+LOOSE_MODULES = ("__init__.py", "__main__.py")
 
 
 def violations(package: Path) -> Iterator[str]:
+    """Of the rule for `ado` and `montecarlo`."""
     if not (package / "__init__.py").is_file():
         yield f"{package}: no such package"
     for path in sorted(package.rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            for name in imported(node):
-                if name.partition(".")[0] not in {*ALLOWED, package.name}:
-                    yield f"{path}:{getattr(node, 'lineno', 0)}: {package.name} must not import {name}"
+        for line, name in imports(path, package):
+            if name.partition(".")[0] not in {*ALLOWED, package.name}:
+                yield f"{path}:{line}: {package.name} must not import {name}"
 
 
-def imported(node: ast.AST) -> list[str]:
-    if isinstance(node, ast.Import):
-        return [alias.name for alias in node.names]
-    if isinstance(node, ast.ImportFrom) and node.level == 0:
-        return [node.module or ""]
-    return ["anything by __import__"] if isinstance(node, ast.Name) and node.id == "__import__" else []
+def harness_violations(package: Path) -> Iterator[str]:
+    """Of the order of FOLDERS."""
+    if not (package / "__init__.py").is_file():
+        yield f"{package}: no such package"
+    for path in sorted(package.rglob("*.py")):
+        folder = path.relative_to(package).parts[0]
+        if folder in FOLDERS:
+            allowed = {"__version__", *FOLDERS[: FOLDERS.index(folder) + 1]}
+            for line, name in imports(path, package):
+                top, _, rest = name.partition(".")
+                if top == package.name and rest.partition(".")[0] not in allowed:
+                    yield f"{path}:{line}: {folder}/ must not import {name}"
+        elif folder not in LOOSE_MODULES:
+            yield f"{path}: it belongs in one of the folders {', '.join(FOLDERS)}"
+
+
+def imports(path: Path, package: Path) -> Iterator[tuple[int, str]]:
+    """The line and the full name of each thing that a module imports."""
+    parents = path.relative_to(package.parent).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from ((node.lineno, alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = parents[: len(parents) + 1 - node.level] if node.level else ()
+            module = [*start, *filter(None, [node.module])]
+            yield from ((node.lineno, ".".join([*module, alias.name])) for alias in node.names)
+        elif isinstance(node, ast.Name) and node.id == "__import__":
+            yield node.lineno, "anything by __import__"
+        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("import_module", "__import__")):
+            # A name that is computed is judged by its literal start.
+            first = node.args[0].values[0] if isinstance(node.args[0], ast.JoinedStr) else node.args[0]
+            if isinstance(first, ast.Constant):
+                yield node.lineno, str(first.value)
 
 
 if __name__ == "__main__":
     found = [line for name in ("ado", "montecarlo") for line in violations(Path(name))]
-    print("\n".join(found) or "The import rule holds.")
+    found += harness_violations(Path("adobench"))
+    print("\n".join(found) or "The import rules hold.")
     sys.exit(bool(found))

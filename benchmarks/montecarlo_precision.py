@@ -11,9 +11,7 @@ import numpy as np
 
 import montecarlo as mc
 from adobench.engines.shards import Plan
-from adobench.study.products import Comparison
-from adobench.study.request import Request
-from adobench.study.simulations import simulation
+from adobench.pipeline.run_request import RunRequest
 
 PAPERS_PHOTONS = 1e8
 CLASSIC_SHARDS = [400_000] * 4
@@ -30,22 +28,22 @@ def main() -> None:
         "| case | photons | median error | 1e8 classic, from 1.6e6 | from 4e5 | worth, in classic photons "
         "| rings with the smaller error |\n" + "|---" * 7 + "|"
     )
-    for product in Request.from_config({"study": "paper"}).study.of_kind(Comparison):
-        plan = simulation(product).plan
-        study = mc.merge(run_shards(plan, plan.sizes(product.sampling.photons)))
+    for rings in RunRequest.from_config({"study": "paper"}).study.simulated:
+        plan = rings.plan(rings.sampling)
+        study = mc.merge(run_shards(plan, plan.sizes(rings.sampling.photons)))
         classic = run_shards(
             Plan(plan.case, plan.observable, plan.cells, "classic", plan.seed + 1), CLASSIC_SHARDS
         )
-        fluence = study.mean[product.shown]
-        own = study.error[product.shown] / fluence
+        fluence = study.mean[rings.shown]
+        own = study.error[rings.shown] / fluence
         whole, quarter = (
-            tally.error[product.shown] / fluence * np.sqrt(tally.photons / PAPERS_PHOTONS)
+            tally.error[rings.shown] / fluence * np.sqrt(tally.photons / PAPERS_PHOTONS)
             for tally in (mc.merge(classic), classic[0])
         )
         medians = " | ".join(f"{np.median(errors):.2e}" for errors in (own, whole, quarter))
         worth = PAPERS_PHOTONS * (np.median(whole) / np.median(own)) ** 2
         smaller = np.mean(own < whole)
-        print(f"| {product.case.name} | {study.photons:.2g} | {medians} | {worth:.2g} | {smaller:.0%} |")
+        print(f"| {rings.case.name} | {study.photons:.2g} | {medians} | {worth:.2g} | {smaller:.0%} |")
 
 
 if __name__ == "__main__":

@@ -12,9 +12,9 @@ from multiprocessing import get_context
 
 import hardware
 import numpy as np
+from adobench.pipeline.calibration.mcx import run_mcx
 
 import montecarlo as mc
-from adobench.pipeline.calibration.mcx import run_mcx
 
 MUA, MUS, G = 0.01, 10.0, 0.9
 MEDIUM = mc.Medium(MUA, MUS, mc.HenyeyGreenstein(G))

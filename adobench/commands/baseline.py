@@ -7,7 +7,7 @@ from pathlib import Path
 from adobench.base.bundled_files import BASELINE, IS_CHECKOUT
 from adobench.base.errors import InputError
 from adobench.base.files import write_bytes
-from adobench.pipeline.jobs import paths
+from adobench.pipeline import paths
 from adobench.study import baseline
 
 

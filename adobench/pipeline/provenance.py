@@ -14,22 +14,22 @@ from adobench.report.content import versions
 from adobench.study.loading import Study
 
 FORMAT_VERSION = 1
+FIGURES = "products"  # the key that version 1 of the file gave them
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "snakemake")
 
 Records = Mapping[str, Mapping[str, Any]]
 
 
-def provenance(study: Study, solved: Records, compared: Records) -> dict[str, Any]:
-    """`solved` and `compared` hold the records of the jobs, by product."""
-    products = {}
-    for product in study.products:
-        solver = {key: solved[product.name][key] for key in ("cpu_seconds", "finished", "identity")}
-        runs = {
-            key: run
-            for key, run in compared.get(product.name, {}).items()
-            if key in ("monte_carlo", "yardstick")
+def provenance(study: Study, solved: Records, runs: Records) -> dict[str, Any]:
+    """`solved` has the solver's record for each figure, and `runs` those of its Monte Carlo."""
+    figures = {
+        each.name: {
+            "case": f"{each.case.name}: {each.case}",
+            "solver": {key: solved[each.name][key] for key in ("cpu_seconds", "finished", "identity")},
+            **runs.get(each.name, {}),
         }
-        products[product.name] = {"case": f"{product.case.name}: {product.case}", "solver": solver, **runs}
+        for each in study.experiments
+    }
     return {
         "format_version": FORMAT_VERSION,
         "finished": now(),
@@ -37,7 +37,7 @@ def provenance(study: Study, solved: Records, compared: Records) -> dict[str, An
         "commit": commit(),
         "source_hashes": {package: source_hash(package) for package in ("ado", "montecarlo", "adobench")},
         "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
-        "products": products,
+        FIGURES: figures,
         "study_file": str(study.path),
         "fingerprint": study.fingerprint,
         "study": study.settings,

@@ -1,21 +1,24 @@
 """One look for every figure: a journal's column widths, 8 pt type, and colours that colour-blind readers can
 tell apart. Series also differ by marker or dash, so they survive grey print."""
 
+from __future__ import annotations
+
 import io
+import math
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from adobench.base.files import write_bytes
 from adobench.model.case import Case
 from adobench.model.source import Source
+
+if TYPE_CHECKING:  # Matplotlib is slow to import, and most jobs draw nothing
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 T = TypeVar("T")
 
@@ -57,6 +60,9 @@ _STYLE: dict[Any, Any] = {
 
 def new_figure(width: float, height: float) -> Figure:
     """A figure of that size in inches. It sets the style for the whole process, over any matplotlibrc."""
+    import matplotlib as mpl
+    from matplotlib.figure import Figure
+
     mpl.rcdefaults()
     mpl.rcParams.update(_STYLE)
     return Figure(figsize=(width, height), layout="constrained")
@@ -64,6 +70,8 @@ def new_figure(width: float, height: float) -> Figure:
 
 def fix_layout(figure: Figure) -> None:
     """Lay the figure out once and for all: each further pass would take as long as drawing it."""
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
+
     if isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
         figure.draw_without_rendering()
         figure.set_layout_engine(None)
@@ -92,15 +100,30 @@ def plain(text: str) -> str:
     return " ".join(text.split()).replace("$", r"\$")
 
 
-def describe(case: Case) -> str:
-    """The medium, and on a second line what is not the paper's kind of phase function or source."""
-    medium = rf"$\mu_a$ = {case.medium.mua:.4g} mm$^{{-1}}$, $\mu_s$ = {case.medium.mus:.4g} mm$^{{-1}}$"
+def describe(case: Case, *, mua: bool = True) -> str:
+    """The medium, and below it whatever differs from the paper's kind of case. Several layers go by name."""
+    medium, *deeper = case.geometry.media
+    shown = [rf"$\mu_a$ = {medium.mua:.4g} mm$^{{-1}}$"] * mua + [rf"$\mu_s$ = {medium.mus:.4g} mm$^{{-1}}$"]
     others = [] if case.source == Source() else [str(case.source)]
-    if case.medium.phase.kind == "hg":
-        medium += f", $g$ = {case.medium.phase.arguments[0]:g}".replace("-", "\N{MINUS SIGN}")
+    if deeper:
+        shown, others = [], [f"{case.name}: {len(deeper) + 1} layers", *others]
+    elif medium.phase.kind == "hg":
+        shown.append(f"$g$ = {medium.phase.arguments[0]:g}".replace("-", "\N{MINUS SIGN}"))
     else:
-        others.insert(0, str(case.medium.phase))
-    return "\n".join(filter(None, [medium, *map(plain, textwrap.wrap(", ".join(others), 52, max_lines=2))]))
+        others.insert(0, str(medium.phase))
+    if not deeper and (case.is_layered or medium.n != 1):
+        thickness = case.stack.thickness if case.is_layered else None
+        extent = thickness and ("half-space" if math.isinf(thickness) else f"slab of {thickness:g} mm")
+        others.insert(0, f"{extent or 'infinite medium'}, n = {medium.n:g}")
+    lines = [", ".join(shown), *map(plain, textwrap.wrap(", ".join(others), 52, max_lines=2))]
+    return "\n".join(filter(None, lines))
+
+
+def round_ticks(low: float, high: float, most: int, steps: Sequence[float] = (1, 2, 5, 10)) -> np.ndarray:
+    """Evenly spaced round numbers that cover the range, in at most so many steps."""
+    from matplotlib.ticker import MaxNLocator
+
+    return np.asarray(MaxNLocator(most, steps=steps).tick_values(low, high))
 
 
 def label_panel(axes: Axes, letter: str, title: str = "") -> None:

@@ -1,4 +1,4 @@
-"""Baselines: a few hundred rows of each product of an earlier run, in one JSON file for each study."""
+"""Baselines: a few hundred rows of each figure of an earlier run, in one JSON file for each study."""
 
 import json
 import re
@@ -11,33 +11,29 @@ import numpy as np
 import pandas as pd
 
 from adobench.base.errors import InputError
+from adobench.experiments.experiment import Experiment
 from adobench.model.case import Case
 from adobench.model.geometry import Medium
 from adobench.model.phase import PHASES, Phase
 from adobench.model.source import Source
+from adobench.study.frames import join_complex, split_complex
 from adobench.study.loading import Study, file_stem
-from adobench.study.products import Cost, Simulated
 
 FORMAT = "adobench baseline"
 FORMAT_VERSION = 2
 MOST_ROWS = 420
 
-# The columns that say where a row is, and those that are compared.
-PLACES = (
-    *("rho", "z", "rho_min", "rho_max", "z_min", "z_max", "mu_min", "mu_max", "phi_min", "phi_max"),
-    *("lmax", "N", "m", "n"),
-)
-DETERMINISTIC = ("exact", "printed", "diffusion", "modes_3_3", "nu")
+# Kept beside a figure's own stored columns, which get 11 digits.
 _DIGITS = {"exact_error": 2, "monte_carlo": 7, "standard_error": 3}
 
 
 @dataclass(frozen=True)
-class Entry:
-    """The stored rows of one product."""
+class StoredFigure:
+    """The stored rows of one figure."""
 
     origin: str
     kind: str
-    physics: Mapping[str, Any]  # the identity of its case
+    physics: Mapping[str, Any]  # as Experiment.physics
     frame: pd.DataFrame
 
 
@@ -54,31 +50,37 @@ def _identity_from_version_1(physics: Mapping[str, Any]) -> dict[str, Any]:
     return stored
 
 
-def rounded_places(frame: pd.DataFrame) -> pd.DataFrame:
-    """Coordinates that are equal on every platform, whatever the last bit of its cosine."""
-    return frame[[name for name in PLACES if name in frame]].map(lambda value: round(float(value), 9) + 0.0)
+def rounded_places(experiment: Experiment, frame: pd.DataFrame) -> pd.DataFrame:
+    """Coordinates that are equal on every platform, whatever the last bit of its cosine. Times are in s."""
+    names = [name for name in experiment.places if name in frame]
+    digits = {name: 18 if name.startswith("time") else 9 for name in names}
+    return pd.DataFrame({name: [round(float(x), digits[name]) + 0.0 for x in frame[name]] for name in names})
 
 
 def snapshot(
-    study: Study, frames: Mapping[str, pd.DataFrame], made: Mapping[str, Any], *, agreed: bool
+    study: Study,
+    frames: Mapping[str, pd.DataFrame],
+    runs: Mapping[str, Any],
+    made: Mapping[str, Any],
+    *,
+    agreed: bool,
 ) -> str:
     """A run in the form of a baseline. `agreed` says that its Monte Carlo passed against the solver."""
-    entries = []
-    for product in study.products:
-        if isinstance(product, Cost):  # timings are no results
-            continue
-        frame = frames[product.name]
+    entries: list[dict[str, Any]] = []
+    for experiment in (each for each in study.experiments if each.stored):
+        frame = frames[experiment.name]
         frame = frame.iloc[np.unique(np.linspace(0, len(frame) - 1, MOST_ROWS).round().astype(int))]
-        columns = {name: values.tolist() for name, values in rounded_places(frame).items()}
-        for name in (*DETERMINISTIC, *_DIGITS):
-            if name in frame:
-                columns[name] = [float(f"{value:.{_DIGITS.get(name, 11)}g}") for value in frame[name]]
-        entry: dict[str, Any] = {"name": product.name, "kind": product.kind, "case": product.case.name}
-        entry |= {"physics": product.case.identity}
-        if isinstance(product, Simulated):
-            run = made["products"][product.name]["monte_carlo"]
-            entry["monte_carlo"] = {key: run[key] for key in ("estimator", "seed", "photons")}
-        entries.append(entry | {"columns": columns})
+        columns = rounded_places(experiment, frame).replace(np.nan, None).to_dict("list")
+        for name in (name for name in (*experiment.stored, *_DIGITS) if name in frame):
+            for part, values in split_complex(frame[[name]]).items():
+                columns[part] = [float(f"{value:.{_DIGITS.get(name, 11)}g}") for value in values]
+        entry = {"name": experiment.name, "kind": experiment.kind, "case": experiment.case.name}
+        entries.append(entry | {"physics": experiment.physics})
+        if run := runs.get(experiment.name):
+            entries[-1]["monte_carlo"] = {
+                key: run["monte_carlo"][key] for key in ("estimator", "seed", "photons")
+            }
+        entries[-1]["columns"] = columns
     stored = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -120,16 +122,19 @@ def files(folder: Path) -> list[Path]:
     return sorted(folder.glob("[!.]*.json"))
 
 
-def load(folder: Path) -> list[Entry]:
-    """The entries of every study in the folder."""
+def load(folder: Path) -> list[StoredFigure]:
+    """The figures of every study in the folder."""
     return [entry for path in files(folder) for entry in _entries(read(path), path)]
 
 
-def _entries(stored: Mapping[str, Any], path: Path) -> list[Entry]:
+def _entries(stored: Mapping[str, Any], path: Path) -> list[StoredFigure]:
     migrate = _identity_from_version_1 if stored["format_version"] == 1 else dict
     return [
-        Entry(
-            path.name, entry["kind"], migrate(entry["physics"]), pd.DataFrame(entry["columns"], dtype=float)
+        StoredFigure(
+            path.name,
+            entry["kind"],
+            migrate(entry["physics"]),
+            join_complex(pd.DataFrame(entry["columns"], dtype=float)),
         )
         for entry in stored["entries"]
     ]

@@ -18,15 +18,17 @@ import yaml
 from adobench.base.bundled_files import SCHEMA
 from adobench.base.errors import InputError
 from adobench.base.text import read_text
+from adobench.experiments import KINDS
+from adobench.experiments.spec import Place, expanded
 from adobench.model.spelling import parse_number
 
 VERSION = 1
 MOST_VALUES = 200_000
 DEEPEST = 12
 
-Place = tuple[str | int, ...]
 Schema = dict[str, Any]
 
+_ENDLESS = ("inf", ".inf", "infinite")  # the same as no thickness
 _RULES = {
     "minimum": "must be at least {}",
     "maximum": "must be at most {}",
@@ -37,6 +39,7 @@ _RULES = {
     "maxItems": "must have at most {} entries",
     "maxLength": "must have at most {} characters",
     "uniqueItems": "must not repeat an entry",
+    "pattern": "must be made of letters, digits, `.`, `-` and `_`",
     "enum": "must be one of {}",
 }
 _TYPES = {
@@ -50,7 +53,9 @@ _TYPES = {
 
 @cache
 def _schema() -> Schema:
+    """The file's, to which each kind of figure adds its key."""
     schema: Schema = yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
+    schema["$defs"]["case"]["properties"] |= {kind.key: expanded(kind.schema) for kind in KINDS}
     return schema
 
 
@@ -126,6 +131,7 @@ class Document:
             return {
                 key: self._convert(value, self._key(key, schema, place), (*place, key))
                 for key, value in pairs
+                if not (key == "thickness" and str(value.value).lower() in _ENDLESS)
             }
         if isinstance(node, yaml.SequenceNode):
             return [

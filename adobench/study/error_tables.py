@@ -2,31 +2,21 @@
 
 import csv
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from adobench.experiments.experiment import Row
 from adobench.report import ReportTable
 from adobench.report.formats import markdown_table
-from adobench.solving.printed import STEPS
 from adobench.study.loading import Study
-from adobench.study.products import Comparison, Convergence, Order, Product, Radiance, Simulated
 
-Row = dict[str, Any]
-
-CAPTIONS = {
-    "fluence": "Monte Carlo against the exact and the printed fluence, averaged over the same rings. "
-    "Differences are relative, noise is the median relative standard error, and t is a difference in "
-    "standard errors.",
-    "printed": "The printed method against the exact fluence: its relative difference, and the largest part "
-    "due to cutting the phase function (truncation), to finite N (ordinates) and to the q integral "
-    "(quadrature).",
-    "radiance": "Monte Carlo against the exact radiance, averaged over the same rings and bins of direction.",
+_PRECISION = {
     "precision": "The Monte Carlo runs. Where a short classic run was made on the same rings, worth is the "
-    "number of classic photons that would give the same noise, which falls as the root of that number.",
+    "number of classic photons that would give the same noise, which falls as the root of that number."
 }
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -39,12 +29,12 @@ _LATEX = {
     **{char: f"{{{char}}}" for char in "[]*"},
     **{char: f"\\{char}" for char in "&%$#_{}"},
 }
-_AS_GIVEN = ("rho (mm)", "z (mm)")
 
 
 @dataclass(frozen=True)
 class ErrorTable:
     name: str
+    caption: str
     frame: pd.DataFrame
 
     def render(self, suffix: str) -> str:
@@ -53,17 +43,21 @@ class ErrorTable:
             frame = self.frame.assign(case=self.frame["case"].map(_not_a_formula))
             return frame.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         if suffix == "md":
-            return f"{CAPTIONS[self.name]}\n\n{markdown_table(self.for_report())}\n"
+            return f"{self.caption}\n\n{markdown_table(self.for_report())}\n"
         rounded = self._rounded()
         numeric = [pd.api.types.is_numeric_dtype(self.frame[column]) for column in rounded]
         for column, is_number in zip(rounded, numeric, strict=True):
             rounded[column] = rounded[column].map(_latex_number if is_number else _latex_text)
         layout = "".join("r" if is_number else "l" for is_number in numeric)
-        table = rounded.style.hide(axis="index").to_latex(hrules=True, column_format=layout)
-        return f"% {CAPTIONS[self.name]}\n% Needs \\usepackage{{booktabs}}.\n{table}"
+        table = (
+            rounded.rename(columns=_latex_text)
+            .style.hide(axis="index")
+            .to_latex(hrules=True, column_format=layout)
+        )
+        return f"% {self.caption}\n% Needs \\usepackage{{booktabs}}.\n{table}"
 
     def for_report(self) -> ReportTable:
-        return ReportTable(CAPTIONS[self.name], list(self.frame), self._rounded().to_numpy().tolist())
+        return ReportTable(self.caption, list(self.frame), self._rounded().to_numpy().tolist())
 
     def _rounded(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -71,61 +65,30 @@ class ErrorTable:
         )
 
 
-def names(study: Study) -> list[str]:
-    """The tables that the study gives."""
-    wanted = {
-        "fluence": study.of_kind(Comparison),
-        "printed": study.of_kind(Convergence) or any(p.printed for p in study.of_kind(Comparison)),
-        "radiance": study.of_kind(Radiance),
-        "precision": study.of_kind(Simulated),
-    }
-    return [name for name, products in wanted.items() if products]
+def captions(study: Study) -> dict[str, str]:
+    """Of the tables that the study gives, by name."""
+    found = {name: caption for each in study.experiments for name, caption in each.tables.items()}
+    return found | (_PRECISION if study.simulated else {})
 
 
-def make(study: Study, frames: Mapping[str, pd.DataFrame], compared: Mapping[str, Row]) -> list[ErrorTable]:
-    rows: dict[str, list[Row]] = {name: [] for name in CAPTIONS}
-    for product in study.products:
-        for name, row in _rows(product, frames[product.name], compared.get(product.name)):
-            rows[name].append({"case": product.case.name, **row})
-    return [ErrorTable(name, pd.DataFrame(rows[name])) for name in names(study)]
-
-
-def _rows(product: Product, frame: pd.DataFrame, record: Row | None) -> Iterator[tuple[str, Row]]:
-    if isinstance(product, Comparison):
-        references = {"exact": "exact"} | (
-            {"printed": f"printed {product.printed}"} if product.printed else {}
+def make(study: Study, frames: Mapping[str, pd.DataFrame], runs: Mapping[str, Row]) -> list[ErrorTable]:
+    """`runs` describes the Monte Carlo runs of each figure that has any."""
+    rows: dict[str, list[Row]] = {name: [] for name in captions(study)}
+    for experiment in study.experiments:
+        for name, row in experiment.tabulate(frames[experiment.name]):
+            rows[name].append({"case": experiment.case.name, **row})
+    for each in study.simulated:
+        rows["precision"].append(
+            {"case": each.case.name, "quantity": each.subject, **_precision(runs[each.name])}
         )
-        for column, label in references.items():
-            for rho, curve in frame.groupby("rho"):
-                yield "fluence", {"against": label, "rho (mm)": rho, **_against(curve, column)}
-    if isinstance(product, Radiance):
-        for (rho, z), cells in frame.groupby(["rho", "z"]):
-            yield "radiance", {"rho (mm)": rho, "z (mm)": z, **_against(cells, "exact")}
-    if "printed" in frame:
-        for (rho, lmax, ordinates), curve in frame.groupby(["rho", "lmax", "N"]):
-            place = {"values": "rings" if "rho_min" in frame else "points", "rho (mm)": rho}
-            total = _sizes(_relative(curve["printed"] - curve["exact"], curve["exact"]))
-            parts = {step: _relative(curve[step], curve["exact"]).max() for step in STEPS}
-            yield "printed", {**place, "(lmax, N)": str(Order(lmax, ordinates)), **total, **parts}
-    if isinstance(product, Simulated) and record:
-        yield "precision", {"quantity": product.quantity, **_precision(record)}
+    return [ErrorTable(name, caption, pd.DataFrame(rows[name])) for name, caption in captions(study).items()]
 
 
-def _against(cells: pd.DataFrame, column: str) -> Row:
-    difference, error = cells["monte_carlo"] - cells[column], cells["standard_error"]
-    return {
-        "bins": len(cells),
-        **_sizes(_relative(difference, cells[column])),
-        "noise": _relative(error, cells[column]).median(),
-        "largest t": (difference.abs() / error).max(),
-    }
-
-
-def _precision(record: Row) -> Row:
-    run = record["monte_carlo"]
+def _precision(runs: Row) -> Row:
+    run = runs["monte_carlo"]
     row = {key: run[key] for key in ("estimator", "photons", "shards", "seed")}
     row |= {"CPU (s)": run["cpu_seconds"], "noise": run["median_error"]}
-    if classic := record.get("yardstick"):
+    if classic := runs.get("yardstick"):
         worth = classic["photons"] * (classic["median_error"] / run["median_error"]) ** 2
         row |= {
             "classic run": float(classic["photons"]),
@@ -135,21 +98,12 @@ def _precision(record: Row) -> Row:
     return row
 
 
-def _relative(difference: pd.Series, reference: pd.Series) -> pd.Series:
-    """Its size. Cells that no light can reach are left out."""
-    return (difference / reference.where(reference != 0)).abs()
-
-
-def _sizes(relative: pd.Series) -> Row:
-    return {"largest difference": relative.max(), "RMS difference": np.sqrt((relative**2).mean())}
-
-
 def _round(column: str, value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
     if np.isnan(value):
         return ""
-    if column in _AS_GIVEN:
+    if column.endswith("mm)"):  # as the study gave it
         return f"{value:g}"
     if column in ("largest t", "CPU (s)"):
         return f"{value:.1f}"

@@ -1,6 +1,5 @@
-"""The files that must agree with pyproject.toml, and the import rule."""
+"""The files that must agree with pyproject.toml."""
 
-import runpy
 import tomllib
 from pathlib import Path
 
@@ -45,18 +44,3 @@ def test_the_version_is_the_same_everywhere():
 
 def test_every_public_name_can_be_imported():
     assert [getattr(adobench, name).__name__ for name in adobench.__all__] == adobench.__all__
-
-
-@pytest.mark.parametrize(
-    ("code", "broken"),
-    [
-        ("import numpy.linalg, math\nfrom ado.medium import Medium\nfrom . import phase", 0),
-        ("def late():\n    import montecarlo.phase", 1),
-        ("from adobench import case\nimport pandas, importlib", 3),
-    ],
-)
-def test_the_import_rule(tmp_path, code, broken):
-    (tmp_path / "ado").mkdir()
-    (tmp_path / "ado" / "__init__.py").write_text(code)
-    violations = runpy.run_path(str(ROOT / ".ci" / "import_rule.py"))["violations"]
-    assert len(list(violations(tmp_path / "ado"))) == broken

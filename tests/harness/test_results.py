@@ -12,15 +12,17 @@ from scipy import integrate
 import ado
 from adobench.base.bundled_files import BASELINE, STUDIES
 from adobench.base.errors import InputError
-from adobench.figures import comparison as comparison_figure
-from adobench.pipeline.jobs.compare import shown_field
-from adobench.report import style
-from adobench.solving import comparison, convergence, printed, spectrum, validity
+from adobench.engines.diffusion_theory import diffusion
+from adobench.engines.simulation import field_of
+from adobench.experiments.printed import Order, departures
+from adobench.model.case import Case
+from adobench.model.cells import Cells
+from adobench.model.observables import Fluence
+from adobench.report import Finding, Report, style
 from adobench.statistics.verdict import Status
 from adobench.study import baseline, error_tables, regression
+from adobench.study.frames import frame_of
 from adobench.study.loading import load_study
-from adobench.study.products import Cost, Order
-from adobench.study.simulations import simulation
 
 DATA = Path(__file__).parent / "data"
 STUDY = load_study(DATA / "study-v1.yaml")
@@ -29,18 +31,19 @@ PAPER = ado.Medium(0.01, 10, ado.HenyeyGreenstein(0.9))
 
 
 def only(*names):
-    return replace(STUDY, products=tuple(STUDY[name] for name in names))
+    return replace(STUDY, experiments=tuple(STUDY[name] for name in names))
 
 
 @pytest.fixture(scope="module")
 def field():
     # Stream 9 is none of those that made the stored baseline.
-    return shown_field(RINGS, simulation(RINGS).plan.run(9).tally)
+    plan = RINGS.plan(RINGS.sampling)
+    return RINGS.shown_part(field_of(plan.run(9).tally, plan.cells))
 
 
 @pytest.fixture(scope="module")
 def frame(field):
-    solved = comparison.solve(RINGS).dropna(subset="rho").reset_index(drop=True)
+    solved = frame_of(RINGS.solve()).query("shown").reset_index(drop=True)
     return solved.assign(monte_carlo=field.values.ravel(), standard_error=field.errors.ravel())
 
 
@@ -62,15 +65,17 @@ def test_the_printed_method_is_averaged_over_the_ring(frame):
 
 def test_the_split_puts_each_error_where_it_belongs():
     exact = ado.fluence(PAPER, 2, 0).value
-    low, high = (printed.departures(PAPER, 2, 0, order) for order in (Order(3, 3), Order(9, 5)))
+    low, high = (departures(PAPER, 2, 0, order) for order in (Order(3, 3), Order(9, 5)))
     assert abs(low["truncation"] / exact) == pytest.approx(0.02, rel=0.3)  # known to one digit
     assert abs(low["quadrature"]) < 1e-2 * abs(low["truncation"])
     assert abs(high["quadrature"]) > exact > 1e3 * (abs(high["truncation"]) + abs(high["ordinates"]))
 
 
 def test_the_diffusion_approximation_has_the_true_power():
+    case = Case.parse("paper", 0.01, 10, "hg:0.9")
+
     def shell(r):
-        return 4 * np.pi * r**2 * validity.diffusion(PAPER, r, 1 / 1.01)
+        return 4 * np.pi * r**2 * diffusion(case, Fluence(), Cells.at(rho=r, z=1 / 1.01))
 
     assert integrate.quad(shell, 0, np.inf)[0] == pytest.approx(1 / PAPER.mua, rel=1e-8)
 
@@ -94,9 +99,7 @@ def test_the_error_table_by_hand(frame):
 
 
 def test_a_figure_survives_empty_bins_and_stays_on_the_page(frame):
-    figure = comparison_figure.draw(
-        RINGS, frame.assign(monte_carlo=frame["monte_carlo"] * (frame["rho"] < 2))
-    )
+    figure = RINGS.draw(frame.assign(monte_carlo=frame["monte_carlo"] * (frame["rho"] < 2)))
     box = figure.get_tightbbox()
     assert 0 <= box.x0 < box.x1 <= style.COLUMN
     assert 0 <= box.y0 < box.y1 <= figure.get_figheight()
@@ -109,8 +112,8 @@ def changes(frame, field, entries):
 
 def test_a_version_1_baseline_agrees_with_other_photons(frame, field, entries):
     curves = STUDY["one-convergence-rho2"]
-    frames = {RINGS.name: frame, curves.name: convergence.solve(curves)}
-    frames["two-spectrum"] = spectrum.solve(STUDY["two-spectrum"])
+    frames = {RINGS.name: frame, curves.name: frame_of(curves.solve())}
+    frames["two-spectrum"] = frame_of(STUDY["two-spectrum"].solve())
     (finding,) = regression.compare(only(*frames), frames, {RINGS.name: field}, entries)
     assert (finding.status, finding.reason) == (
         Status.PASS,
@@ -142,10 +145,17 @@ def test_another_medium_is_not_compared(frame, field, entries):
     assert finding.reason.startswith("Nothing was compared")
 
 
+@pytest.mark.parametrize(("required", "status"), [(False, Status.PASS), (True, Status.INCONCLUSIVE)])
+def test_a_baseline_of_which_nothing_was_compared_is_never_shown_as_passed(frame, field, required, status):
+    (finding,) = regression.compare(only(RINGS.name), {RINGS.name: frame}, {}, [], required=required)
+    assert finding.status is Status.INCONCLUSIVE
+    assert Report("Study", [Finding("Monte Carlo", Status.PASS, "It agrees."), finding]).status is status
+
+
 def test_eigenvalues_at_other_orders_are_not_compared(entries):
-    product = replace(STUDY["two-spectrum"], order=Order(0, 21))
-    study = replace(STUDY, products=(product,))
-    (finding,) = regression.compare(study, {product.name: spectrum.solve(product)}, {}, entries)
+    experiment = replace(STUDY["two-spectrum"], order=Order(0, 21))
+    study = replace(STUDY, experiments=(experiment,))
+    (finding,) = regression.compare(study, {experiment.name: frame_of(experiment.solve())}, {}, entries)
     assert finding.reason.startswith("Nothing was compared")
 
 
@@ -163,10 +173,10 @@ def test_a_bad_baseline_is_named(tmp_path, damage, cause):
         baseline.load(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["paper", "quick", "sweep", "radiance"])
+@pytest.mark.parametrize("name", [path.stem for path in STUDIES.glob("*.yaml")])
 def test_the_committed_baseline_covers_each_study(name):
     stored = [
         (entry.kind, entry.physics) for entry in baseline.load(BASELINE) if entry.origin == f"{name}.json"
     ]
-    products = load_study(STUDIES / f"{name}.yaml").products
-    assert stored == [(p.kind, p.case.identity) for p in products if not isinstance(p, Cost)]
+    experiments = load_study(STUDIES / f"{name}.yaml").experiments
+    assert stored == [(each.kind, each.physics) for each in experiments if each.stored]

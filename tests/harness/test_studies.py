@@ -8,9 +8,12 @@ from hypothesis import strategies as st
 
 from adobench.base.bundled_files import STUDIES
 from adobench.commands.main import main
+from adobench.experiments.convergence import Convergence
+from adobench.experiments.cuts import Cuts
+from adobench.experiments.fluence_rings import FluenceRings
+from adobench.experiments.simulated import Sampling
+from adobench.pipeline.run_request import RunRequest
 from adobench.study.loading import file_stem, load_study
-from adobench.study.products import Bins, Comparison, Convergence, Sampling
-from adobench.study.request import Request
 
 STUDY = """\
 monte_carlo:
@@ -39,13 +42,14 @@ def saved(tmp_path):
 
 @pytest.mark.parametrize("name", [path.stem for path in STUDIES.glob("*.yaml")])
 def test_our_own_studies_are_valid(name):
-    assert Request.from_config({"study": name}).study.name == name
+    assert RunRequest.from_config({"study": name}).study.name == name
 
 
 def test_the_paper_study_has_the_papers_cases():
     study = load_study(STUDIES / "paper.yaml")
     compared = [
-        (str(p.case), p.rho.centres, p.z.centres[0], p.z.centres[-1]) for p in study.of_kind(Comparison)
+        (str(p.case), p.axes["rho"].centres, p.axes["z"].centres[0], p.axes["z"].centres[-1])
+        for p in study.of_kind(FluenceRings)
     ]
     assert compared == [
         ("mua 0.01/mm, mus 10/mm, hg:0.9, pencil", (5, 10, 15, 20), -50, 50),
@@ -57,7 +61,7 @@ def test_the_paper_study_has_the_papers_cases():
 def test_version_1_opens():
     study = load_study(Path(__file__).parent / "data" / "study-v1.yaml")
     kinds = ["comparison", "radiance", "convergence-rho2", "map", "validity", "cost", "spectrum"]
-    assert [product.name for product in study.products] == [
+    assert [experiment.name for experiment in study.experiments] == [
         *(f"one-{kind}" for kind in kinds),
         "two-spectrum",
     ]
@@ -77,10 +81,16 @@ def test_version_1_opens():
     ],
 )
 def test_a_study_is_the_same_however_it_is_saved(saved, text, encoding):
-    (product,) = load_study(saved(text, encoding)).products
-    assert (product.case.name, product.case.medium.mua, product.case.medium.mus) == ("Gewebe é", 0.001, 2.5)
-    assert product.sampling.photons == 1_000_000
-    assert product.z.centres == tuple(np.arange(5, 10.1, 0.5))  # not the number in base 60 that YAML sees
+    (experiment,) = load_study(saved(text, encoding)).experiments
+    assert (experiment.case.name, experiment.case.medium.mua, experiment.case.medium.mus) == (
+        "Gewebe é",
+        0.001,
+        2.5,
+    )
+    assert experiment.sampling.photons == 1_000_000
+    assert experiment.axes["z"].centres == tuple(
+        np.arange(5, 10.1, 0.5)
+    )  # not the number in base 60 that YAML sees
 
 
 @pytest.mark.parametrize(
@@ -152,7 +162,7 @@ def test_a_python_that_cluster_jobs_cannot_start_is_named(saved, capsys, monkeyp
 
 @pytest.mark.parametrize("name", ["no", "007", "1e3", "null", "2024-01-02"])
 def test_a_name_is_text_whatever_yaml_makes_of_it(saved, name):
-    assert load_study(saved(STUDY.replace("Gewebe é", name))).products[0].case.name == name
+    assert load_study(saved(STUDY.replace("Gewebe é", name))).experiments[0].case.name == name
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)
@@ -166,9 +176,9 @@ def test_file_names_are_plain_and_distinct(first, second):
 @given(st.lists(st.integers(0, 60), min_size=1, unique=True), st.floats(1e-3, 1e3), st.booleans())
 def test_the_grid_holds_each_bin_and_no_sliver(steps, width, filled):
     centres = np.sort(steps) * width
-    bins = Bins(tuple(centres), width, floor=0.0, filled=filled)
-    edges = bins.edges
-    np.testing.assert_allclose(edges[bins.indices], np.maximum(centres - width / 2, 0), rtol=1e-12)
-    np.testing.assert_allclose(edges[bins.indices + 1], centres + width / 2, rtol=1e-12)
+    cuts = Cuts.about(tuple(centres), width, floor=0.0, filled=filled)
+    edges = np.array(cuts.edges)
+    np.testing.assert_allclose(cuts.lower, np.maximum(centres - width / 2, 0), rtol=1e-12)
+    np.testing.assert_allclose(cuts.upper, centres + width / 2, rtol=1e-12)
     assert np.diff(edges).min() > 0.49 * width
     assert edges[0] == 0 or not filled

@@ -3,30 +3,28 @@ import re
 
 from snakemake.exceptions import WorkflowError
 
-from adobench.study import baseline
 from adobench.base import bundled_files
-from adobench.base.errors import InputError
-from adobench.pipeline.jobs import paths
 from adobench.base.bundled_files import source_hash
+from adobench.base.errors import InputError
+from adobench.experiments import DRAWING, modules_of
 from adobench.model.identity import digest
+from adobench.pipeline import paths
+from adobench.pipeline.run_request import PYTHON, RunRequest
+from adobench.pipeline.sharding import runs_of
 from adobench.report import REPORT_FILES
-from adobench.study.products import Cost, Simulated
-from adobench.study.request import PYTHON, Request
-from adobench.study.simulations import simulation, yardstick
+from adobench.study import baseline
 
 try:
     # Not `config`, into which Snakemake has merged its own reading of a --configfile.
     SETTINGS = workflow.config_settings
-    REQUEST = Request.from_config(SETTINGS.config, SETTINGS.configfiles)
+    REQUEST = RunRequest.from_config(SETTINGS.config, SETTINGS.configfiles)
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
 STUDY = REQUEST.study
 ENVIRONMENT = str(bundled_files.ENVIRONMENT)
-NAMES = [product.name for product in STUDY.products]
-SIMULATED = [product.name for product in STUDY.of_kind(Simulated)]
-# What turns a study's text into the objects of both codes.
-CASES = ("adobench/model", "adobench/study/products.py")
+NAMES = [experiment.name for experiment in STUDY.experiments]
+SIMULATED = [experiment.name for experiment in STUDY.simulated]
 
 
 wildcard_constraints:
@@ -56,25 +54,32 @@ def figure(suffix):
 
 
 def solved_from(wildcards):
-    product = STUDY[wildcards.name]
-    timed = ("montecarlo", "adobench/engines/shards.py") if isinstance(product, Cost) else ()
-    return product.identity, source_hash("ado", "adobench/solving", *CASES, *timed)
+    experiment = STUDY[wildcards.name]
+    solver = "ado", "adobench/model", "adobench/engines/exact.py"
+    code = source_hash(*solver, *experiment.code, *modules_of(experiment))
+    return experiment.identity, code
+
+
+def drawn_from(wildcards):
+    experiment = STUDY[wildcards.name]
+    code = source_hash("adobench/report/style.py", *DRAWING, *modules_of(experiment))
+    return experiment.case.name, str(experiment.case), code
 
 
 def shard_minutes(wildcards, attempt):
-    plans = {run.key: run.plan for run in REQUEST.simulations.values()}
+    plans = {run.key: run.plan for run in REQUEST.runs.values()}
     seconds = plans[wildcards.key].cpu_seconds(int(wildcards.photons))
     # The estimate is good to a factor of about three.
     return attempt * (5 + math.ceil(10 * seconds / 60))
 
 
 def finished_shards(wildcards):
-    return REQUEST.simulations[wildcards.goal].shard_files(int(wildcards.shards))
+    return REQUEST.runs[wildcards.goal].shard_files(int(wildcards.shards))
 
 
 def all_shards(wildcards):
     """For a target error, follow the forecasts until one asks for no more shards than it was given."""
-    asked = REQUEST.simulations[wildcards.goal]
+    asked = REQUEST.runs[wildcards.goal]
     if asked.sampling.target_error is None:
         return asked.shard_files()
     count = 1
@@ -87,10 +92,9 @@ def all_shards(wildcards):
 
 
 def tallies(wildcards):
-    product = STUDY[wildcards.name]
-    runs = simulation(product), yardstick(product)
-    return [str(run.tally_file) for run in runs if run]
+    return [str(run.tally_file) for run in runs_of(STUDY[wildcards.name])]
 
 
 def baseline_state():
-    return digest([path.read_bytes() for path in baseline.files(REQUEST.baseline)])
+    stored = [path.read_bytes() for path in baseline.files(REQUEST.baseline)]
+    return digest(stored, bool(REQUEST.named_baseline))

@@ -79,7 +79,7 @@ rule compare:
         criteria=repr(STUDY.criteria),
         source=source_hash(
             "adobench/pipeline/jobs/compare.py",
-            "adobench/model/field.py",
+            "adobench/pipeline/sharding.py",
             "adobench/statistics/regions.py",
             "adobench/statistics/verdict.py",
         ),

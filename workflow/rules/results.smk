@@ -13,8 +13,7 @@ rule draw:
         runtime=15,
     params:
         job=job("draw"),
-        case=lambda wildcards: str(STUDY[wildcards.name].case),
-        source=source_hash("adobench/figures"),
+        depends=drawn_from,
     shell:
         "{params.job} {wildcards.name} 2>&1 | tee {log} >&2"
 
@@ -23,7 +22,7 @@ rule summarize:
     input:
         expand([paths.DATA, figure("png"), record("solve")], name=NAMES),
         expand(record("compare"), name=SIMULATED),
-        [str(run.tally_file) for run in REQUEST.simulations.values()],
+        [str(run.tally_file) for run in REQUEST.runs.values()],
     output:
         REQUEST.tables,
         paths.PROVENANCE,
@@ -37,8 +36,8 @@ rule summarize:
         mem_mb=2000,
         runtime=30,
     params:
-        job=job("report"),
-        folder=lambda wildcards, input: str(REQUEST.baseline),
+        job=job("summarize"),
+        folder=lambda wildcards, input: str(REQUEST.named_baseline or ""),
         baseline=baseline_state(),
         study=STUDY.fingerprint,
         source=source_hash("ado", "montecarlo", "adobench"),

@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-title: An adobench study. docs/workflow.md explains each key.
+title: An adobench study. docs/studies.md explains each key.
 type: object
 additionalProperties: false
 required: [cases]
@@ -17,13 +17,14 @@ properties:
 
 $defs:
   name: {type: string, minLength: 1, maxLength: 200}
+  label: {type: string, maxLength: 60, pattern: '^[A-Za-z0-9_.-]+\Z'}
   positive: {type: number, exclusiveMinimum: 0}
   fraction: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   photons: {type: integer, minimum: 100}
-  photon_counts: {type: array, minItems: 1, maxItems: 6, uniqueItems: true, items: {$ref: "#/$defs/photons"}}
   lmax: {type: integer, minimum: 0, maximum: 127}
   ordinates: {type: integer, minimum: 1, maximum: 64}
   axis: {type: [string, array], minItems: 1, items: {type: number}}
+  axis_with_units: {type: [string, array], minItems: 1, items: {type: string}}
 
   order:
     type: object
@@ -44,74 +45,28 @@ $defs:
       target_error: {type: number, minimum: 1.0e-6, exclusiveMaximum: 1}
       shard_photons: {$ref: "#/$defs/photons"}
 
+  layer:
+    type: object
+    additionalProperties: false
+    required: [mua, mus]
+    properties:
+      <<: &medium
+        mua: {type: number}
+        mus: {type: number}
+        g: {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
+        phase: {type: string}
+        n: {$ref: "#/$defs/positive"}
+      thickness: {$ref: "#/$defs/positive"}
+
+  # Each kind of figure in adobench/experiments adds its own key to these.
   case:
     type: object
     additionalProperties: false
-    required: [name, mua, mus]
+    required: [name]
     properties:
+      <<: *medium
       name: {$ref: "#/$defs/name"}
-      mua: {type: number}
-      mus: {type: number}
-      g: {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
-      phase: {type: string}
+      layers: {type: array, minItems: 1, maxItems: 100, items: {$ref: "#/$defs/layer"}}
+      n_above: {$ref: "#/$defs/positive"}
+      n_below: {$ref: "#/$defs/positive"}
       source: {type: string}
-      comparison:
-        type: object
-        additionalProperties: false
-        required: [rho, z]
-        properties:
-          rho: {$ref: "#/$defs/axis"}
-          z: {$ref: "#/$defs/axis"}
-          ring_width: {$ref: "#/$defs/positive"}
-          ring_height: {$ref: "#/$defs/positive"}
-          monte_carlo: {$ref: "#/$defs/monte_carlo"}
-          printed: {$ref: "#/$defs/order"}
-          yardstick_photons: {$ref: "#/$defs/photons"}
-      radiance:
-        type: object
-        additionalProperties: false
-        required: [rho, z]
-        properties:
-          rho: {$ref: "#/$defs/axis"}
-          z: {$ref: "#/$defs/axis"}
-          ring_width: {$ref: "#/$defs/positive"}
-          ring_height: {$ref: "#/$defs/positive"}
-          monte_carlo: {$ref: "#/$defs/monte_carlo"}
-          polar_bins: {type: integer, minimum: 2, maximum: 90}
-          azimuth_bins: {type: integer, minimum: 2, maximum: 36}
-      convergence:
-        type: array
-        minItems: 1
-        items:
-          type: object
-          additionalProperties: false
-          required: [rho, z, lmax, ordinates, orders]
-          properties:
-            rho: {$ref: "#/$defs/positive"}
-            z: {$ref: "#/$defs/axis"}
-            lmax: {$ref: "#/$defs/lmax"}
-            ordinates:
-              {type: array, minItems: 1, maxItems: 6, uniqueItems: true, items: {$ref: "#/$defs/ordinates"}}
-            orders: {$ref: "#/$defs/orders"}
-      map:
-        type: object
-        additionalProperties: false
-        required: [rho, z]
-        properties:
-          rho: {$ref: "#/$defs/axis"}
-          z: {$ref: "#/$defs/axis"}
-      cost:
-        type: object
-        additionalProperties: false
-        required: [rho, z, orders, photons]
-        properties:
-          rho: {$ref: "#/$defs/positive"}
-          z: {$ref: "#/$defs/axis"}
-          orders: {$ref: "#/$defs/orders"}
-          photons:
-            type: object
-            additionalProperties: false
-            properties:
-              classic: {$ref: "#/$defs/photon_counts"}
-              reuse: {$ref: "#/$defs/photon_counts"}
-      spectrum: {$ref: "#/$defs/order"}

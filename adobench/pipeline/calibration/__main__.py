@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from adobench.base.exits import guarded
 from adobench.base.files import write_text
 from adobench.pipeline.calibration import alarms, catches, faults, store, surfaces
 from adobench.pipeline.calibration.infinite_medium import INFINITE_RUNS
+from adobench.pipeline.endings import run_job
 from adobench.report import ReportTable
 from adobench.report.formats import markdown_table
 from adobench.statistics.verdict import Criteria
@@ -59,4 +59,4 @@ def gate(folder: str) -> int:
 
 _STEPS: dict = {"simulate": simulate, "judge": judge, "gate": gate}
 if __name__ == "__main__":
-    sys.exit(guarded(lambda: _STEPS[sys.argv[1]](*sys.argv[2:])))
+    sys.exit(run_job(lambda: _STEPS[sys.argv[1]](*sys.argv[2:])))

@@ -37,7 +37,7 @@ def fault_rows(runs: Mapping[str, Mapping[str, np.ndarray]]) -> Iterator[dict[st
 
 
 def _cells() -> Cells:
-    return Cells.ring_grid(paper_comparison().rho.edges, paper_comparison().z.edges)
+    return Cells.ring_grid(*(cuts.edges for cuts in paper_comparison().axes.values()))
 
 
 @cache

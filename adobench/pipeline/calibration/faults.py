@@ -9,12 +9,11 @@ import numpy as np
 import montecarlo
 from adobench.base.bundled_files import STUDIES
 from adobench.engines.diffusion import anisotropy
+from adobench.experiments.fluence_rings import FluenceRings
 from adobench.model.case import Case
 from adobench.model.phase import Phase
 from adobench.model.source import Source
 from adobench.study.loading import Study, load_study
-from adobench.study.products import Comparison
-from adobench.study.simulations import simulation
 
 CORRECT_RUNS = 10
 
@@ -24,8 +23,8 @@ def paper_study() -> Study:
     return load_study(STUDIES / "paper.yaml")
 
 
-def paper_comparison() -> Comparison:
-    return paper_study().of_kind(Comparison)[0]
+def paper_comparison() -> FluenceRings:
+    return paper_study().of_kind(FluenceRings)[0]
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,9 @@ def _with_g(case: Case, step: float) -> Case:
 
 
 def _half_a_bin_along(case: Case, sign: int) -> Case:
-    return replace(case, source=Source.parse(f"pencil:at=0,0,{sign * paper_comparison().z.width / 2}"))
+    return replace(
+        case, source=Source.parse(f"pencil:at=0,0,{sign * paper_comparison().axes['z'].width / 2}")
+    )
 
 
 def _two_lobes(share: float, second: float) -> Callable[[Case, int], Case]:
@@ -90,9 +91,10 @@ RUNS = [*map(str, range(CORRECT_RUNS)), *(name for name, fault in FAULTS.items()
 
 def run(name: str) -> dict[str, np.ndarray]:
     """One of the RUNS, with the study's grid, photons, shards and batches."""
-    product = paper_comparison()
-    case = FAULTS[name].change(product.case, 1) if name in FAULTS else product.case
-    plan = replace(simulation(product).plan, case=case, seed=1000 + RUNS.index(name))
-    sizes = simulation(product).plan.sizes(product.sampling.photons or plan.full_size)
+    rings = paper_comparison()
+    case = FAULTS[name].change(rings.case, 1) if name in FAULTS else rings.case
+    correct = rings.plan(rings.sampling)
+    plan = replace(correct, case=case, seed=1000 + RUNS.index(name))
+    sizes = correct.sizes(rings.sampling.photons or plan.full_size)
     tally = montecarlo.merge(plan.run(index, size).tally for index, size in enumerate(sizes))
     return {"batches": tally.batches, "weights": tally.weights}

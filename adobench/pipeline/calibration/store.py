@@ -10,7 +10,7 @@ from adobench.base.files import replacing
 from adobench.pipeline.calibration import faults, mcxcl_runs
 from adobench.pipeline.calibration.infinite_medium import INFINITE_RUNS, SEEDS
 from adobench.pipeline.calibration.surfaces import FAULTY_RUNS, LAYERED_RUNS, MILLIONS, LayeredRun
-from adobench.study.simulations import simulation
+from adobench.pipeline.sharding import ShardedRun
 
 FILE = "work/calibration/{group}/{run}.npz"
 _HERE = "adobench/pipeline/calibration"
@@ -32,7 +32,7 @@ def identity(group: str) -> str:
     if group == "mcx":
         return source_hash(f"{_HERE}/mcxcl_runs.py")
     if group == "paper":
-        return simulation(faults.paper_comparison()).goal + source_hash(f"{_HERE}/faults.py")
+        return ShardedRun(faults.paper_comparison()).goal + source_hash(f"{_HERE}/faults.py")
     own = ["infinite_medium.py"] if group == "own" else ["surfaces.py", "weighted_walk.py"]
     return source_hash("montecarlo", "adobench/model", *(f"{_HERE}/{name}" for name in own))
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from adobench.base.exits import guarded
 from adobench.base.files import write_text
 from adobench.pipeline.coverage import figure, statistics
 from adobench.pipeline.coverage.repeats import Runs, repeat
 from adobench.pipeline.coverage.trials import TRIALS
+from adobench.pipeline.endings import run_job
 from adobench.report import style
 
 
@@ -56,4 +56,4 @@ def judge(summary: str) -> int:
 
 
 _STEPS: dict = {"simulate": simulate, "summarize": summarize, "judge": judge}
-sys.exit(guarded(lambda: _STEPS[sys.argv[1]](*sys.argv[2:])))
+sys.exit(run_job(lambda: _STEPS[sys.argv[1]](*sys.argv[2:])))

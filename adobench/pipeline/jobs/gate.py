@@ -5,7 +5,9 @@ from pathlib import Path
 
 from adobench.base.bundled_files import source_hash
 from adobench.base.errors import InputError
-from adobench.pipeline.jobs import paths
+from adobench.pipeline import paths
+from adobench.pipeline.provenance import FIGURES
+from adobench.report import Finding
 from adobench.statistics.verdict import Status
 from adobench.study.loading import Study
 
@@ -14,13 +16,13 @@ def run(study: Study) -> int:
     report = json.loads(Path("report.json").read_bytes())
     _refuse_stale(study, report["provenance"])
     status = Status(report["status"])
-    findings = report["findings"]
+    findings = [Finding.from_dict(finding) for finding in report["findings"]]
     for finding in findings:
-        if finding["status"] != Status.PASS:
-            print(f"{finding['status'].upper()} {finding['name']}. {finding['reason']}")
-    passed = sum(finding["status"] == Status.PASS for finding in findings)
+        if finding.status is not Status.PASS:
+            print(f"{finding.badge} {finding.name}. {finding.reason}")
+    passed, counted = (sum(f.status is Status.PASS for f in findings), sum(f.counts for f in findings))
     page = Path("report.html").resolve()
-    print(f"{status.upper()}: {passed} of {len(findings)} checks passed. The report is {page}")
+    print(f"{status.upper()}: {passed} of {counted} checks passed. The report is {page}")
     return status.exit_code
 
 
@@ -29,7 +31,7 @@ def _refuse_stale(study: Study, made: dict) -> None:
     current = (
         made["fingerprint"] == study.fingerprint
         and all(source_hash(package) == known for package, known in made["source_hashes"].items())
-        and all(made["products"][p.name]["solver"]["identity"] == p.identity for p in study.products)
+        and all(made[FIGURES][e.name]["solver"]["identity"] == e.identity for e in study.experiments)
     )
     if not current:
         raise InputError(

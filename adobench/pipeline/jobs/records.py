@@ -9,14 +9,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from adobench.base.files import write_text
-from adobench.pipeline.jobs import paths
+from adobench.pipeline import paths
 
 
 @contextmanager
-def recording(name: str, step: str) -> Iterator[dict[str, Any]]:
+def keeping_record(name: str, step: str) -> Iterator[dict[str, Any]]:
     """Yield a record for the job to add to, and store it if the job succeeds."""
     record: dict[str, Any] = {}
     start = time.process_time()
@@ -36,11 +34,3 @@ def read_record(name: str, step: str) -> dict[str, Any]:
 
 def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
-
-
-def write_frame(path: str, frame: pd.DataFrame) -> None:
-    write_text(path, frame.to_csv(index=False, lineterminator="\n"))
-
-
-def read_frame(path: str) -> pd.DataFrame:
-    return pd.read_csv(path)

@@ -8,7 +8,6 @@ import json
 from pathlib import Path
 
 import numpy as np
-
 from adobench.pipeline.calibration.mcx import run_mcx
 
 COMMON = {

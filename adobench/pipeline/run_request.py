@@ -11,22 +11,22 @@ from urllib.parse import unquote
 
 from adobench.base.bundled_files import BASELINE, STUDIES
 from adobench.base.errors import InputError
-from adobench.pipeline.jobs import paths
+from adobench.pipeline import paths
+from adobench.pipeline.sharding import ShardedRun, sharded_runs
 from adobench.report import REPORT_FILES
 from adobench.study import baseline, error_tables
 from adobench.study.loading import Study, load_study
-from adobench.study.simulations import Simulation, simulations
 
 # With -P, a file in the output folder can't stand in for a module.
 PYTHON = f"{shlex.quote(sys.executable)} -P"
 
 
 @dataclass(frozen=True)
-class Request:
+class RunRequest:
     study: Study
     overrides: Mapping[str, Any]
-    baseline: Path
-    simulations: Mapping[str, Simulation]
+    named_baseline: Path | None
+    runs: Mapping[str, ShardedRun]
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], configfiles: Sequence[Path] = ()) -> Self:
@@ -40,14 +40,18 @@ class Request:
         study = load_study(path, overrides)
         if folder and not Path(folder).is_dir():
             raise InputError(f"the baseline {folder} is not a folder")
-        stored = Path(folder or BASELINE).absolute()
-        baseline.load(stored)
-        return cls(study, overrides, stored, simulations(study))
+        request = cls(study, overrides, Path(folder).absolute() if folder else None, sharded_runs(study))
+        baseline.load(request.baseline)
+        return request
+
+    @property
+    def baseline(self) -> Path:
+        return self.named_baseline or BASELINE
 
     @property
     def outputs(self) -> list[str]:
         """Every file of the run that is meant for people."""
-        names = [product.name for product in self.study.products]
+        names = [experiment.name for experiment in self.study.experiments]
         figures = [paths.FIGURE.format(name=n, suffix=s) for n in names for s in ("pdf", "png", "csv")]
         return [*figures, *self.tables, paths.PROVENANCE, *REPORT_FILES]
 
@@ -55,7 +59,7 @@ class Request:
     def tables(self) -> list[str]:
         return [
             paths.TABLE.format(table=t, suffix=s)
-            for t in error_tables.names(self.study)
+            for t in error_tables.captions(self.study)
             for s in paths.TABLE_SUFFIXES
         ]
 

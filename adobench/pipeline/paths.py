@@ -1,8 +1,11 @@
-"""The files of a run, below its folder, for the rules and the jobs alike. `name` is a product's."""
+"""The files of a run, below its folder, for the rules and the jobs alike. `name` is a figure's."""
 
 WORK = "work"
 LOGS = f"{WORK}/logs"
 GATE_LOG = f"{LOGS}/gate.log"
+ENDINGS = f"{WORK}/endings"
+LOCK = f"{WORK}/adobench.lock"
+CACHE = f"{WORK}/cache"
 EARLIER_REPORT = f"{WORK}/earlier-report"
 
 FIGURE = "figures/{name}.{suffix}"

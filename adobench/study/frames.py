@@ -1,0 +1,40 @@
+"""A figure's data as a table. In files, a complex column NAME is the two columns NAME_real and NAME_imag."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from adobench.base.files import write_text
+from adobench.experiments.experiment import Columns
+
+
+def frame_of(columns: Columns) -> pd.DataFrame:
+    """A row for each element, with the last axis running fastest."""
+    arrays = np.broadcast_arrays(*columns.values())
+    return pd.DataFrame({name: array.ravel() for name, array in zip(columns, arrays, strict=True)})
+
+
+def split_complex(frame: pd.DataFrame) -> pd.DataFrame:
+    columns = {}
+    for name, column in frame.items():
+        parts = (
+            {"_real": np.real(column), "_imag": np.imag(column)} if column.dtype == complex else {"": column}
+        )
+        columns |= {f"{name}{suffix}": part for suffix, part in parts.items()}
+    return pd.DataFrame(columns, index=frame.index)
+
+
+def join_complex(frame: pd.DataFrame) -> pd.DataFrame:
+    for name in [column.removesuffix("_real") for column in frame if column.endswith("_real")]:
+        frame = frame.rename(columns={f"{name}_real": name})
+        frame[name] = frame[name] + 1j * frame.pop(f"{name}_imag")
+    return frame
+
+
+def write_frame(path: str | Path, frame: pd.DataFrame) -> None:
+    write_text(path, split_complex(frame).to_csv(index=False, lineterminator="\n"))
+
+
+def read_frame(path: str | Path) -> pd.DataFrame:
+    return join_complex(pd.read_csv(path, float_precision="round_trip"))
