@@ -36,6 +36,11 @@ class Times:
         widths = self.upper - self.lower
         return np.where((widths > 0) & np.isfinite(widths), widths, 1.0)
 
+    @property
+    def latest(self) -> float:
+        """The greatest finite bound."""
+        return float(max(self.lower.max(), np.max(self.upper, where=np.isfinite(self.upper), initial=0)))
+
     def tolerance(self, rtol: float | None) -> float:
         default = GATE_RTOL if self.gated else POINT_RTOL
         return default if rtol is None else _validate.tolerance(rtol)
@@ -62,7 +67,7 @@ def checked_times(time: ArrayLike | Bins) -> Times:
         times = Times(instants, instants, False)
     if times.lower.min() < 0:
         raise ValueError(f"time cannot be negative, since the pulse leaves at 0: {times.lower.min():g} s")
-    latest = max(times.lower.max(), times.upper[np.isfinite(times.upper)].max(initial=0))
+    latest = times.latest
     if latest >= LONGEST_TIME or 0 < latest < SHORTEST_TIME:
         hint = ". A gate without an end has the upper bound inf" if times.gated and latest > 1e-9 else ""
         raise ValueError(f"a time of {latest:g} s is surely in the wrong unit. {_TIME_SPELLING}{hint}")

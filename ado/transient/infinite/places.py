@@ -18,6 +18,7 @@ from ado.medium import Medium
 from ado.numerics import Array
 from ado.pointwise import Settings, fluence_at_points
 from ado.sources import GaussianBeam, IsotropicPoint, PencilBeam, SingleSource, WideBeam, axis, cylindrical
+from ado.transient.extent import beam_radius, gap, lit_radius
 from ado.transient.infinite.readings import by_cylinders, by_planes, pixel_means, ring_wave_means
 from ado.transient.infinite.waves import (
     MARGIN,
@@ -25,7 +26,6 @@ from ado.transient.infinite.waves import (
     PlaneWaves,
     SphericalWaves,
     Waves,
-    beam_radius,
     wave_means,
 )
 
@@ -69,7 +69,7 @@ class Points(Places):
 
     @cached_property
     def nearest(self) -> Array:
-        return np.hypot(np.maximum(self._rho - _lit_radius(self.source), 0), self._z)
+        return np.hypot(np.maximum(self._rho - lit_radius(self.source), 0), self._z)
 
     @property
     def reads_unscattered(self) -> bool:
@@ -109,7 +109,7 @@ class RingRow(Places):
 
     @cached_property
     def nearest(self) -> Array:
-        across, down = _gap(self._radii.T, self._offset), _gap(self._depths.T, self.source.position[2])
+        across, down = gap(self._radii.T, self._offset), gap(self._depths.T, self.source.position[2])
         return _shortest_path(self.source, across, down, 2)
 
     def steady(self, medium: Medium, rtol: float) -> Estimate:
@@ -146,7 +146,7 @@ class VoxelGrid(Places):
 
     @cached_property
     def nearest(self) -> Array:
-        gaps = list(np.ix_(*(_gap(bounds, 0.0) for bounds in self._bounds)))
+        gaps = list(np.ix_(*(gap(bounds, 0.0) for bounds in self._bounds)))
         down = gaps.pop(self._along)
         return _shortest_path(self.source, np.hypot(*gaps), down, self._along).ravel()
 
@@ -181,20 +181,11 @@ class VoxelGrid(Places):
         return result.reshape(-1, lower.size)
 
 
-def _lit_radius(source: SingleSource) -> float:
-    """A Gaussian beam has no edge, but past this radius its irradiance underflows."""
-    return beam_radius(source) * (4.5 if isinstance(source, GaussianBeam) else 1)
-
-
-def _gap(bounds: Array, at: float) -> Array:
-    return np.maximum(np.maximum(bounds[0] - at, at - bounds[1]), 0)
-
-
 def _shortest_path(source: SingleSource, across: Array, down: Array, along: int) -> Array:
     """From the distances to the source's centre, across and along one of the laboratory's axes."""
     if abs(axis(source)[along]) == 1:
-        return np.hypot(np.maximum(across - _lit_radius(source), 0), down)
-    return np.maximum(np.hypot(across, down) - _lit_radius(source), 0)
+        return np.hypot(np.maximum(across - lit_radius(source), 0), down)
+    return np.maximum(np.hypot(across, down) - lit_radius(source), 0)
 
 
 def _on_chords(medium: Medium, source: SingleSource, cells: Cells, lower: Array, upper: Array) -> Array:

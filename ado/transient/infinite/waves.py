@@ -12,12 +12,12 @@ from scipy.special import j1, jn_zeros, legendre_p_all
 from ado.numerics import Array
 from ado.numerics.special import spherical_bessels
 from ado.sources import FlatTopBeam, GaussianBeam, SingleSource, axis
+from ado.transient.extent import GAUSSIAN_RADIUS, beam_radius
 
 MARGIN = 1.15
 """The waves repeat themselves beyond this many times the light's reach."""
 
 _TERMS_AT_ONCE = 2_000_000
-_GAUSSIAN_RADIUS = 4.4  # in waists; the irradiance there is lost in rounding
 _MOST_RADIAL_WAVES = 1500
 
 
@@ -76,7 +76,7 @@ class CylindricalWaves(_Interpolated):
     def __init__(self, source: SingleSource, reach: float, resolution: float, radius: float) -> None:
         self.half_length = MARGIN * reach
         if isinstance(source, GaussianBeam):
-            widest = min(resolution / self.half_length, 2.8 * _GAUSSIAN_RADIUS / source.waist)
+            widest = min(resolution / self.half_length, 2.8 * GAUSSIAN_RADIUS / source.waist)
         else:
             widest = min(resolution / self.half_length, np.pi * _MOST_RADIAL_WAVES / radius)
             resolution = widest * self.half_length
@@ -135,13 +135,6 @@ class PlaneWaves(_Interpolated):
 
 
 Waves = SphericalWaves | CylindricalWaves | PlaneWaves
-
-
-def beam_radius(source: SingleSource) -> float:
-    """The radius that holds all of a wide beam; 0 for the other sources."""
-    if isinstance(source, GaussianBeam):
-        return _GAUSSIAN_RADIUS * source.waist
-    return source.radius if isinstance(source, FlatTopBeam) else 0.0
 
 
 def profile_transform(source: SingleSource, q: Array) -> Array:
