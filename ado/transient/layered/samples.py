@@ -15,7 +15,7 @@ from ado.numerics import Array
 from ado.transient.layered.clock import STEPS, Clock
 from ado.transient.layered.fading import least_wave_number
 
-LATTICE_STEPS = (0.26, 0.13)
+LATTICE_STEPS = (0.26, 0.13, 0.065)
 
 _NOISE = 2e-14
 _VALUES_AT_ONCE = 2_000_000
@@ -54,7 +54,7 @@ class Samples:
             kappa = min(kappa, first.lattice.kappa) if clock.needs_steady else kappa
             self._lattices = [Lattice(kappa, step, first.lattice.finest) for step in LATTICE_STEPS]
             self._place, self.beam_profile = first.places.index, first.places.unscattered
-            self._count = 2 * self._lattices[0].count
+            self._count = 4 * self._lattices[0].count
         else:
             fx = request.fx.lower if request.fx else np.array(0.0)
             (self._q,), self._place = distinct(2 * np.pi * np.abs(fx))
@@ -85,7 +85,7 @@ class Samples:
             known = min(one, max(self._solved, default=0))
             part = self.level(known)
             slices = len(part.lighting.slices)
-            each = slices * (1e-4 + 5e-3 * (160 / (part.model.batch * slices)) ** 1.25) * 2.5 ** (one - known)
+            each = slices * (1e-4 + 3e-3 * (160 / (part.model.batch * slices)) ** 1.25) * 2.5 ** (one - known)
             seconds += each * np.count_nonzero(self._missing(one, mesh)[2])
         return seconds
 
