@@ -76,7 +76,7 @@ def mean_paths(
     source: Source | DiffuseLight = DEFAULT_SOURCE,
     rtol: float = POINT_RTOL,
 ) -> Estimate:
-    """As `mean_time`, the mean path in mm in each layer, on a last axis. It is −∂ ln f/∂ mua of that layer."""
+    """As `mean_time`, the mean path in mm in each layer, on a last axis. It is −∂ ln f/∂ mua."""
     where = {"rho": rho, "x": x, "y": y, "z": z, "angle": angle}
     result, names = _mean(medium, quantity, where, aperture, source, rtol, by_layer=True)
     names = {name: values[..., None] for name, values in names.items()}
@@ -103,12 +103,21 @@ def _mean(
     if not isinstance(medium, Medium):
         request = Request.checked(medium, source, quantity, aperture, **where)
         return _in_stack(request, rtol, by_layer), {name: span.lower for name, span in request.spans.items()}
-    if quantity != "fluence" or set(where) != {"rho", "z"} or any(isinstance(v, Bins) for v in where.values()):
+    if (
+        quantity != "fluence"
+        or set(where) != {"rho", "z"}
+        or any(isinstance(v, Bins) for v in where.values())
+    ):
         raise ValueError("an infinite medium has only the fluence's mean, at numbers rho and z")
-    rho, z = _validate.broadcast(rho=_validate.distances("rho", where["rho"]), z=_validate.array("z", where["z"]))
+    rho, z = _validate.broadcast(
+        rho=_validate.distances("rho", where["rho"]), z=_validate.array("z", where["z"])
+    )
     path = _in_medium(medium, np.stack([rho, 0 * rho, z], axis=-1).reshape(-1, 3), source, rtol)
     scale, shape = (1, (*rho.shape, 1)) if by_layer else (medium.n / SPEED_OF_LIGHT, rho.shape)
-    return Estimate((scale * path.value).reshape(shape), (scale * path.error).reshape(shape)), {"rho": rho, "z": z}
+    return Estimate((scale * path.value).reshape(shape), (scale * path.error).reshape(shape)), {
+        "rho": rho,
+        "z": z,
+    }
 
 
 def _in_medium(medium: Medium, points: Array, source: Any, rtol: float) -> Estimate:
@@ -132,7 +141,9 @@ def _in_stack(request: Request, rtol: float, by_layer: bool) -> Estimate:
     rate, analytic = _slow_rate(request)
     # Each row modulates a wave number in one layer, or one frequency in all.
     rows, step = (np.diag(speeds), rate) if by_layer else (np.ones((1, speeds.size)), rate * speeds.min())
-    decay = None if analytic else math.sqrt(rate * min(transport(one.medium) or math.inf for one in stack.layers))
+    decay = (
+        None if analytic else math.sqrt(rate * min(transport(one.medium) or math.inf for one in stack.layers))
+    )
 
     def attempt(level: int) -> tuple[Array, Array]:
         transform = StackTransform(request, level, decay=decay)
@@ -149,7 +160,9 @@ def _in_stack(request: Request, rtol: float, by_layer: bool) -> Estimate:
 def _lag(light: Array, error: Array, step: float) -> tuple[Array, Array]:
     """The phase lag per unit of the modulation, and its error."""
     if not np.isfinite(light).all():
-        raise ValueError("the mean has no value on a pencil beam or at a point source, where light is infinite")
+        raise ValueError(
+            "the mean has no value on a pencil beam or at a point source, where light is infinite"
+        )
     if not light.all():
         raise ValueError("the mean has no value where no light comes")
     mean = -np.angle(light) / step
@@ -180,4 +193,6 @@ def _from_the_face(request: Request) -> Source | DiffuseLight:
     if isinstance(request.source, DiffuseLight):
         return request.source
     terms: list[Any] = list(request.sources)
-    return SourceSum((power, replace(one, position=(*one.position[:2], max(one.position[2], 0)))) for power, one in terms)
+    return SourceSum(
+        (power, replace(one, position=(*one.position[:2], max(one.position[2], 0)))) for power, one in terms
+    )

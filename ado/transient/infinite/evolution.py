@@ -10,6 +10,7 @@ Its singularities have Re p ≤ 0 and |Im p| ≤ k, so a contour that bends left
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
@@ -20,6 +21,15 @@ from ado.phase import MAX_DEGREE, significant_moments
 
 _FADED = 37.0  # e^−37 is lost in rounding
 _TERMS_AT_ONCE = 600_000
+_GROWTH_DEGREES = 128
+
+
+class Light(NamedTuple):
+    """Arrays (place, range). `floor` is the part of the error that no finer resolution removes."""
+
+    value: Array
+    error: Array
+    floor: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,28 +56,33 @@ class Paths:
 
 
 def evolved(medium: Medium, k: Array, paths: Paths, *, beam: bool, unscattered: bool) -> tuple[Array, Array]:
-    """a_l as (l, k, path) for increasing k, and its rounding as (k, path). A point source has only l = 0."""
-    rates = turning_rates(medium)
+    """a_l and its rounding, as (l, k, path). A point source has only l = 0.
+
+    k increases along the real axis, or along a line above it. On the axis, only l = 0 has a rounding.
+    """
+    rates, slope, shortest = turning_rates(medium), float(k[0].imag), paths.shortest
     # After many turns, all but one real eigenvalue have faded.
-    diffusive = min(rates[1:].min(), medium.mus) * paths.shortest > 2.2 * _FADED
-    take_out_unscattered = not unscattered and (
-        paths.from_start or medium.mus * paths.shortest < 1.3 * _FADED
-    )
-    most = _degrees(rates, k[-1], paths.longest, beam)
-    moments = np.zeros((most if beam else 1, k.size, paths.upper.size))
-    rounding = np.empty(moments.shape[1:])
+    diffusive = not slope and rates[1:].min() * shortest > 2.2 * _FADED
+    subtract = not unscattered and (paths.from_start or bool(slope) or medium.mus * shortest < 1.3 * _FADED)
+    most = _degrees(rates, k[-1].real + slope, paths.longest, beam)
+    moments = np.zeros((most if beam else 1, k.size, paths.upper.size), k.dtype)
+    rounding = np.zeros((len(moments) if slope else 1, *moments.shape[1:]))
+    growth = growth_rate(medium, slope) if slope else 0.0
     stop = k.size
     while stop:
-        degrees = min(most, _degrees(rates, k[stop - 1], paths.longest, beam))
-        p, steps = _contour(0 if diffusive else k[stop - 1], paths.longest)
-        shift, weights = _weights(medium.mua, p, steps, paths)
+        degrees = min(most, _degrees(rates, k[stop - 1].real + slope, paths.longest, beam))
+        p, steps = _contour(0 if diffusive else k[stop - 1].real, paths.longest, whole=bool(slope))
+        p, weights = _weights(medium.mua, p, steps, paths, growth)
         part = slice(max(0, stop - max(4, _TERMS_AT_ONCE // (degrees * p.size))), stop)
-        values = _transform(k[part], p + shift, rates[:degrees], beam)
-        rounding[part] = 4 * EPSILON * np.abs(values[0]) @ np.abs(weights)
-        if take_out_unscattered:
-            values -= _transform(k[part], p + shift, np.full(degrees, medium.mus), beam)
-        imaginary_part = np.stack([weights.imag, weights.real], axis=1).reshape(2 * p.size, -1)
-        sums = values.view(float).reshape(-1, 2 * p.size) @ imaginary_part
+        values = _transform(k[part], p, rates[:degrees], beam)
+        rounding[:degrees, part] = 4 * EPSILON * np.abs(values[: len(rounding)]) @ np.abs(weights)
+        if subtract:
+            values -= _transform(k[part], p, np.full(degrees, medium.mus), beam)
+        if slope:
+            sums = values.reshape(-1, p.size) @ weights / 2j
+        else:  # the lower half of the contour mirrors the upper
+            imaginary_part = np.stack([weights.imag, weights.real], axis=1).reshape(2 * p.size, -1)
+            sums = values.view(float).reshape(-1, 2 * p.size) @ imaginary_part
         moments[: len(values), part] = sums.reshape(*values.shape[:2], -1)
         stop = part.start
     return moments, rounding
@@ -83,18 +98,21 @@ def turning_rates(medium: Medium) -> Array:
     return rates
 
 
+def growth_rate(medium: Medium, slope: float, tolerance: float = 0.0) -> float:
+    """How fast the mean of e^(slope z) over the photons grows with their path."""
+    l = np.arange(1, _GROWTH_DEGREES)
+    last = l.size, l.size
+    diagonal, coupling = -turning_rates(medium)[:_GROWTH_DEGREES], slope * l / np.sqrt(4 * l * l - 1)
+    return float(eigvalsh_tridiagonal(diagonal, coupling, select="i", select_range=last, tol=tolerance)[0])
+
+
 def reach(medium: Medium, path: float) -> float:
     """The radius past which the light after this path is lost in rounding, by Chernoff's bound."""
-    rates = turning_rates(medium)[:64]
-    if rates[1] * path < _FADED:
+    transport = turning_rates(medium)[1]
+    if transport * path < _FADED:
         return path
-    l = np.arange(1, rates.size)
-    radii = [path]
-    for slope in np.sqrt(3 * rates[1] * _FADED / path) * np.array([0.6, 1, 1.6]):
-        coupling = slope * l / np.sqrt(4 * l * l - 1)
-        growth = eigvalsh_tridiagonal(-rates, coupling, select="i", select_range=(63, 63), tol=1e-3 / path)
-        radii.append((float(growth[0]) * path + _FADED + 4) / slope)
-    return min(radii)
+    slopes = np.sqrt(3 * transport * _FADED / path) * np.array([0.6, 1, 1.6])
+    return min(path, *((growth_rate(medium, k, 1e-3 / path) * path + _FADED + 4) / k for k in slopes))
 
 
 def _degrees(rates: Array, k: float, path: float, beam: bool) -> int:
@@ -105,24 +123,26 @@ def _degrees(rates: Array, k: float, path: float, beam: bool) -> int:
     return int((fading < _FADED + shifts * path).sum(axis=1).min()) + 3
 
 
-def _contour(height: float, longest: float) -> tuple[Array, Array]:
-    """Nodes p and steps dp/π on the upper half of a path that rises to this height and then turns left."""
+def _contour(height: float, longest: float, whole: bool) -> tuple[Array, Array]:
+    """Nodes p and steps dp/π on a path that rises to this height and then turns left, or its upper half."""
     step, bend, corner = 0.72, 8.0, height * longest + 30
     u = np.arange(step / 2, corner + 19, step)
+    u = np.append(-u, u) if whole else u
     above, below = np.exp((u - corner) / bend), np.exp(-(u + corner) / bend)
     return (4.3 + 1j * u - bend * (above + below)) / longest, (1j - above + below) * step / (np.pi * longest)
 
 
-def _weights(mua: float, p: Array, steps: Array, paths: Paths) -> tuple[float, Array]:
-    """What to add to p in the equations, and the weights (p, path) whose sum's imaginary part is the result.
+def _weights(mua: float, p: Array, steps: Array, paths: Paths, growth: float) -> tuple[Array, Array]:
+    """The values of p + mua to solve for, and the weights (p, path), for light that grows at this rate.
 
-    Absorption is a factor e^(−mua ℓ). It goes in the weights, which keeps the digits of late light.
+    Absorption is a factor e^(−mua ℓ). The contour moves left with it, which keeps the digits of late light.
     """
-    p, steps = p[:, None], steps[:, None]
     if paths.from_start:
-        return mua, steps * np.exp(p * paths.upper) / p
-    rate, widths = p - mua, paths.upper - paths.lower
-    return 0.0, steps * np.exp(rate * paths.lower) * np.where(widths > 0, np.expm1(rate * widths) / rate, 1)
+        p = p + max(growth - mua, 0)
+        return p + mua, (steps / p)[:, None] * np.exp(p[:, None] * paths.upper)
+    rate, widths = (p + growth - mua)[:, None], paths.upper - paths.lower
+    lasting = np.where(widths > 0, np.expm1(rate * widths) / rate, 1)
+    return p + growth, steps[:, None] * np.exp(rate * paths.lower) * lasting
 
 
 def _transform(k: Array, p: Array, rates: Array, beam: bool) -> Array:

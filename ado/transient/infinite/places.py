@@ -17,7 +17,7 @@ from ado.estimate import Estimate
 from ado.medium import Medium
 from ado.numerics import Array
 from ado.pointwise import Settings, fluence_at_points
-from ado.sources import GaussianBeam, IsotropicPoint, PencilBeam, SingleSource, WideBeam, axis, cylindrical
+from ado.sources import IsotropicPoint, PencilBeam, SingleSource, WideBeam, axis, cylindrical
 from ado.transient.extent import beam_radius, gap, lit_radius
 from ado.transient.infinite.readings import by_cylinders, by_planes, pixel_means, ring_wave_means
 from ado.transient.infinite.waves import (
@@ -65,11 +65,11 @@ class Places(ABC):
 class Points(Places):
     def __init__(self, source: SingleSource, positions: Array) -> None:
         self.source, self._positions = source, positions
-        self._rho, self._z = cylindrical(source, positions)
+        self.rho, self.z = cylindrical(source, positions)
 
     @cached_property
     def nearest(self) -> Array:
-        return np.hypot(np.maximum(self._rho - lit_radius(self.source), 0), self._z)
+        return np.hypot(np.maximum(self.rho - lit_radius(self.source), 0), self.z)
 
     @property
     def reads_unscattered(self) -> bool:
@@ -82,10 +82,10 @@ class Points(Places):
     def reading(self, reach: float, resolution: float) -> Reading:
         if not isinstance(self.source, WideBeam):
             spheres = SphericalWaves(reach, resolution)
-            return spheres, partial(spheres.at, self._rho, self._z)
+            return spheres, partial(spheres.at, self.rho, self.z)
         radius = MARGIN * reach + beam_radius(self.source)
         waves = CylindricalWaves(self.source, reach, resolution, radius)
-        (rho, row), (z, column) = (np.unique(values, return_inverse=True) for values in (self._rho, self._z))
+        (rho, row), (z, column) = (np.unique(values, return_inverse=True) for values in (self.rho, self.z))
         across = j0(rho[:, None] * waves.q) * (rho < radius)[:, None]
         return waves, partial(by_cylinders, across, waves.along(np.array([z, z])), (row, column))
 
@@ -94,9 +94,9 @@ class Points(Places):
             path = self.nearest
             light = np.divide(1, 4 * np.pi * path**2, out=np.zeros_like(path), where=path > 1e-100)
         elif isinstance(self.source, WideBeam):
-            path, light = self._z, wide_beams.profile_of(self.source, 1.0).irradiance(self._rho)
+            path, light = self.z, wide_beams.profile_of(self.source, 1.0).irradiance(self.rho)
         else:
-            path, light = self._z, np.zeros_like(self._z)
+            path, light = self.z, np.zeros_like(self.z)
         arriving = (lower <= path[:, None]) & (path[:, None] < upper)
         return arriving * (light * np.exp(-medium.mut * np.abs(path)))[:, None]
 

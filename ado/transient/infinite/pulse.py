@@ -11,8 +11,8 @@ from ado.medium import SPEED_OF_LIGHT, Medium
 from ado.numerics import Array
 from ado.phase import without_false_negatives
 from ado.sources import SingleSource, Source, weighted
-from ado.transient.infinite.epochs import RESOLUTIONS, Light, light_between, light_until
-from ado.transient.infinite.evolution import turning_rates
+from ado.transient.infinite.epochs import RESOLUTIONS, Aim, light_between, light_until
+from ado.transient.infinite.evolution import Light, turning_rates
 from ado.transient.infinite.places import Places
 from ado.transient.timing import Times
 
@@ -55,7 +55,7 @@ class _Table:
             for way, hopeful in ways:
                 self._improve(way, hopeful, resolution)
 
-    def _improve(self, way: Callable[[Array, float], Light], hopeful: Array, resolution: float) -> None:
+    def _improve(self, way: Callable[[Array, Aim], Light], hopeful: Array, resolution: float) -> None:
         """Try this way for the values that need it, and strike out of `hopeful` those that it cannot mend."""
         sizes = np.abs(self.value)
         allowed = np.maximum(self._rtol / 2 * sizes, NEGLIGIBLE)
@@ -64,23 +64,23 @@ class _Table:
         ranges = np.flatnonzero((hopeful & (self.error > allowed)).any(axis=0))
         if not ranges.size:
             return
-        light = way(ranges, resolution)
+        light = way(ranges, Aim(resolution, self._rtol))
         better = hopeful[:, ranges] & (light.error < self.error[:, ranges])
         self.value[:, ranges] = np.where(better, light.value, self.value[:, ranges])
         self.error[:, ranges] = np.where(better, light.error, self.error[:, ranges])
         hopeful[:, ranges] &= self.error[:, ranges] > 3 * light.floor
 
-    def _later(self, ranges: Array, resolution: float) -> Light:
+    def _later(self, ranges: Array, aim: Aim) -> Light:
         lower, upper = self._lower[ranges], self._upper[ranges]
         if self._medium.mua or np.isfinite(upper).all():
-            return light_between(self._medium, self._places, lower, upper, resolution)
+            return light_between(self._medium, self._places, lower, upper, aim)
         result, finite = np.empty((3, len(self.value), ranges.size)), np.isfinite(upper)
         if finite.any():
-            result[..., finite] = self._later(ranges[finite], resolution)
-        result[..., ~finite] = self._restored(self._after(lower[~finite], resolution), lower[~finite])
+            result[..., finite] = self._later(ranges[finite], aim)
+        result[..., ~finite] = self._restored(self._after(lower[~finite], aim), lower[~finite])
         return Light(*result)
 
-    def _by_difference(self, ranges: Array, resolution: float) -> Light:
+    def _by_difference(self, ranges: Array, aim: Aim) -> Light:
         steady, upper = self._steady(), self._upper[ranges]
         value, error, floor = (
             np.repeat(part[:, None], ranges.size, axis=1)
@@ -88,7 +88,7 @@ class _Table:
         )
         finite = np.isfinite(upper)
         if finite.any():
-            after = self._after(upper[finite], resolution)
+            after = self._after(upper[finite], aim)
             value[:, finite] -= after.value
             absorbed = (_absorbing(self._medium).mua - self._medium.mua) * upper[finite]
             lost = absorbed * np.abs(np.nan_to_num(value[:, finite], posinf=0))
@@ -100,12 +100,12 @@ class _Table:
         error[np.isinf(value)] = floor[np.isinf(value)] = 0
         return Light(value, error, floor)
 
-    def _from_start(self, ranges: Array, resolution: float) -> Light:
-        return light_until(self._medium, self._places, self._upper[ranges], resolution)
+    def _from_start(self, ranges: Array, aim: Aim) -> Light:
+        return light_until(self._medium, self._places, self._upper[ranges], aim)
 
-    def _after(self, lower: Array, resolution: float) -> Light:
+    def _after(self, lower: Array, aim: Aim) -> Light:
         upper = np.full_like(lower, np.inf)
-        return light_between(_absorbing(self._medium), self._places, lower, upper, resolution)
+        return light_between(_absorbing(self._medium), self._places, lower, upper, aim)
 
     def _restored(self, light: Light, lower: Array) -> Light:
         """Open gates with what the faint absorption took. That is lost so late that diffusion gives it."""

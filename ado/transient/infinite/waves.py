@@ -11,7 +11,7 @@ from scipy.special import j1, jn_zeros, legendre_p_all
 
 from ado.numerics import Array
 from ado.numerics.special import spherical_bessels
-from ado.sources import FlatTopBeam, GaussianBeam, SingleSource, axis
+from ado.sources import GaussianBeam, SingleSource, axis
 from ado.transient.extent import GAUSSIAN_RADIUS, beam_radius
 
 MARGIN = 1.15

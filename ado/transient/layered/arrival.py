@@ -49,7 +49,7 @@ def arrivals(request: Request, source: StackSource) -> tuple[Array, float]:
 def _optical_path(heights: Array, indices: Array, across: Array, limit: float) -> Array:
     """A bound below the optical path of rays that cover these heights (..., layer) and this distance across.
 
-    Each n sin θ gives such a bound, up to the least index on the way, and the greatest of them is Snell's ray.
+    Each n sin θ gives such a bound, up to the least index on the way, and Snell's ray gives the greatest.
     """
     least = np.where(heights > 0, indices, limit).min(axis=-1, initial=limit)
     path = least * np.hypot(across, heights.sum(axis=-1))

@@ -23,7 +23,7 @@ class Clock:
     """
 
     def __init__(self, times: Times, arrival: Array, soonest: float, fading: float) -> None:
-        """Light comes to each cell at `arrival`, none before `soonest`, and it fades at least at this rate."""
+        """Light comes to each cell at `arrival`, none before `soonest`, and fades at this rate or more."""
         self.gated, self._soonest = times.gated, soonest
         bounds = np.concatenate([times.lower.ravel(), times.upper.ravel()])
         self._edges = np.unique(bounds[(bounds > arrival.min() * (1 + _SAME_TIME)) & (bounds < np.inf)])

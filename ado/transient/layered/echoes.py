@@ -48,12 +48,16 @@ class Echoes:
         lighting, total = self._lighting, np.zeros((times.lower.size, depths.lower.size))
         holder = layer_at(lighting.stack, depths.lower)
         if lighting.source_layer is not None:
-            holder = np.where(depths.lower >= lighting.depth, np.maximum(holder, lighting.source_layer) + 1, holder)
+            holder = np.where(
+                depths.lower >= lighting.depth, np.maximum(holder, lighting.source_layer) + 1, holder
+            )
         for start, i, down, energy in self._passes:
             layer, top, thickness = lighting.slices[i]
             ends = np.clip([depths.lower - top, depths.upper - top], 0, thickness)
             near, far = ends if down else thickness - ends[::-1]
-            first, last = ((bound[:, None] - start) / self._slowness[i] for bound in (times.lower, times.upper))
+            first, last = (
+                (bound[:, None] - start) / self._slowness[i] for bound in (times.lower, times.upper)
+            )
             entry = np.maximum(near, first)
             if not depths.binned:
                 held = (holder == i) & (first <= near) & (near < last)
@@ -88,7 +92,10 @@ class Echoes:
                 self._passes.append(Pass(time, i, down, energy))
                 if (thickness := lighting.slices[i].thickness) == math.inf:
                     continue
-                then, left = time + thickness * self._slowness[i], energy * math.exp(-self._rates[i] * thickness)
+                then, left = (
+                    time + thickness * self._slowness[i],
+                    energy * math.exp(-self._rates[i] * thickness),
+                )
                 reflected = left * faces[i + down]
                 heapq.heappush(waiting, Pass(then, i, not down, reflected))
                 if i == (last if down else 0):

@@ -33,7 +33,9 @@ def refined(
         noise = shares[-1].noise + _ROUNDING * np.abs(value)
         error = unsettled + noise + sum(share.from_s + share.from_q for share in shares)
         missed = matters(value) & (error > np.maximum(rtol * np.abs(value), NEGLIGIBLE)) & (error > 5 * noise)
-        causes = _causes(samples, meshes, shares) + [(len(meshes), Mesh(0, 0), unsettled)] * (len(meshes) < levels)
+        causes = _causes(samples, meshes, shares) + [(len(meshes), Mesh(0, 0), unsettled)] * (
+            len(meshes) < levels
+        )
         options = [
             (float((part[missed] / error[missed]).sum()), level, mesh, samples.effort(level, mesh))
             for level, mesh, part in causes

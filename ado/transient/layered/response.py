@@ -46,15 +46,23 @@ def _one_source(request: Request, source: StackSource, times: Times, rtol: float
     arrival, soonest = arrivals(request, source)
     latest = times.latest - soonest
     scatters = lighting.kind != "beam" or any(layer.medium.mus for layer in request.stack.layers)
-    clock = Clock(times, arrival, soonest, fading_rate(request, source, latest) if scatters and latest > 0 else 0)
+    clock = Clock(
+        times, arrival, soonest, fading_rate(request, source, latest) if scatters and latest > 0 else 0
+    )
     samples = Samples(request, source, clock)
     beam, neglected = _unscattered(request, lighting, samples, times)
     result = Estimate(beam * samples.beam_profile + np.zeros(clock.later.shape), np.zeros(clock.later.shape))
     if scatters and clock.later.any():
         matters = partial(_matters, request, times, np.where(clock.later > 0, arrival, np.inf))
-        patience = np.clip(np.sqrt(times.tolerance(None) / rtol), 1, 8) * max(len(request.stack.layers) / 2, 1)
+        patience = np.clip(np.sqrt(times.tolerance(None) / rtol), 1, 8) * max(
+            len(request.stack.layers) / 2, 1
+        )
         result = refined(samples, result.value, matters, rtol, _SECONDS * patience)
-    error = result.error + neglected * np.abs(samples.beam_profile) * (clock.later > 0) + 1e-13 * np.abs(result.value)
+    error = (
+        result.error
+        + neglected * np.abs(samples.beam_profile) * (clock.later > 0)
+        + 1e-13 * np.abs(result.value)
+    )
     if not (times.gated and request.in_space):
         return Estimate(result.value, error)
     first = (times.lower <= arrival) & (arrival < times.upper)
@@ -89,7 +97,8 @@ def _matters(request: Request, times: Times, arrival: Array, value: Array) -> Ar
     bright = (sizes >= np.where(times.lower < peak_time, _RISING, _FALLEN) * peak) | np.isinf(times.upper)
     bright &= (peak >= _FALLEN * peak.max()) & (arrival < np.inf)
     turning = max(
-        layer.medium.mus * (1 - layer.medium.phase.mean_cosine) / layer.medium.n for layer in request.stack.layers
+        layer.medium.mus * (1 - layer.medium.phase.mean_cosine) / layer.medium.n
+        for layer in request.stack.layers
     )
     past_front = bright & (turning * SPEED_OF_LIGHT * (times.lower - arrival.clip(max=1)) > _FRONT)
     return bright if times.gated or not past_front.any() else past_front

@@ -131,7 +131,9 @@ class Samples:
             table = across @ readings
             later, *earlier = (table[rows, self._place, self._channel] for rows in ends)
         else:
-            later, *earlier = (_scattered(across, readings, rows, self._place, self._channel) for rows in ends)
+            later, *earlier = (
+                _scattered(across, readings, rows, self._place, self._channel) for rows in ends
+            )
         return np.asarray(later + sign * sum(earlier))
 
 
