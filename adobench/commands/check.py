@@ -4,8 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from adobench.base.text.headings import MILLIMETRES
-from adobench.checking.api import OPTIONS, check_files
+from adobench.base.text.units import MILLIMETRES, SECONDS
+from adobench.checking.api import check_files
+from adobench.checking.options import GRID_OPTIONS, OPTIONS
+from adobench.commands._options import add_stack_arguments, flag
+from adobench.model.coordinates import AXIS_FORMS
 from adobench.model.phase import PHASE_FORMS
 from adobench.model.source import SOURCE_FORMS
 from adobench.readers import READERS
@@ -40,31 +43,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the folder for the report (default: %(default)s)",
     )
 
-    add = parser.add_argument_group("the problem; each flag overrides the files").add_argument
+    problem = parser.add_argument_group("the problem; each flag overrides the files")
+    add = problem.add_argument
     add("--mua", help="absorption coefficient in 1/mm")
     add("--mus", help="scattering coefficient in 1/mm")
     add("--g", help="short for --phase hg:G")
     add("--phase", help=f"one of {PHASE_FORMS}")
     add("--source", help=f"one of {SOURCE_FORMS}. In mm; without at= or along= the file's are kept")
+    add("--n", metavar="INDEX", help="refractive index")
+    add_stack_arguments(problem)
+    add("--aperture", metavar="NA", help="only light that left with n sin(angle) up to this was counted")
 
     add = parser.add_argument_group("the result; each flag overrides the files").add_argument
     add("--quantity", choices=QUANTITIES, help=_spell(QUANTITIES))
-    add("--scale", metavar="FACTOR", help="multiply the values by this, to make them per photon")
+    add("--scale", metavar="FACTOR", help="multiply the values by this, such as 1e-6 or 1/31560")
     add("--photons", metavar="COUNT", help="photons in each run")
     add("--batches", type=int, metavar="COUNT", help="how many batches the error bars rest on (default: 10)")
-    add("--gate", metavar="SECONDS", help="when the last time gate ends")
-    add("--n", metavar="INDEX", help="refractive index, which sets how far light gets within the gate")
+    add("--gate", metavar="TIME", help="when the last time gate ends, such as 5ns")
     add("--edge", choices=EDGES, help=f"what becomes of a photon at the edge of the grid. {_spell(EDGES)}")
     add("--voxel", metavar="MM", help="the side of a voxel")
     add("--shape", metavar="NX,NY,NZ", help="the size of a volume without a header")
     add(
         "--length-unit", choices=MILLIMETRES, help="the unit of a table whose header names none (default: mm)"
     )
+    add("--time-unit", choices=SECONDS, help="the same for its times (default: s)")
     add(
         "--bin-size",
         metavar="DRHO,DZ",
-        help="a table's rows are the centres of bins of this size, in its unit",
+        help="a table's rows are the centres of bins of this size, in its units; 0 for points",
     )
+
+    add = parser.add_argument_group(
+        "the cells of a bare array, or for a list of deposits",
+        f"Each is {AXIS_FORMS}, in mm, degrees or cycles/mm, or with a unit of time or frequency. The array "
+        "has its axes in this order. Edges may end with ,inf for a last bin that holds the integral.",
+    ).add_argument
+    for name in GRID_OPTIONS:
+        add(flag(name), metavar="EDGES" if "edges" in name else None)
 
     add = parser.add_argument_group("the verdict").add_argument
     add(

@@ -174,7 +174,7 @@ class Cells:
         for axis, (lower, upper) in zip(self.axes, self.bounds.values(), strict=True):
             if not np.isfinite(lower).all() or np.isnan(upper).any():
                 raise InputError(f"the cells' {axis.name} must be finite")
-            if lower is not upper and (upper <= lower).any():
+            if axis.measure and lower is not upper and (upper <= lower).any():
                 raise InputError(f"each cell's upper {axis.name} must be above its lower")
             if lower.min() < axis.least:
                 raise InputError(f"each cell's {axis.name} must be at least {axis.least:g}")

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from adobench.base.errors import InputError
 from adobench.base.text.compression import format_suffix
-from adobench.readers import mcml, mcx, mcxyz, tabular, vts
+from adobench.readers import deposits, mc321, mcml, mcx, mcxyz, tabular, vts
 from adobench.readers.recording import Recording, Setup
 
 
@@ -28,6 +28,8 @@ READERS: tuple[Reader, ...] = (
     vts,
     mcxyz,
     mcx,
+    mc321,
+    deposits,
     tabular,
 )
 

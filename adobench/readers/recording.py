@@ -9,11 +9,11 @@ from typing import Self
 import numpy as np
 
 from adobench.base.errors import InputError, refusals_as_bad_input
-from adobench.base.text.headings import MILLIMETRES
+from adobench.base.text.units import MILLIMETRES, SECONDS
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.field import Field
-from adobench.model.geometry import LIGHT_SPEED, Geometry, Medium, Stack
+from adobench.model.geometry import LIGHT_SPEED, Layer, Medium, Stack
 from adobench.model.observables import OBSERVABLES, Fluence, Observable
 from adobench.model.phase import Phase
 from adobench.model.source import Source
@@ -26,6 +26,7 @@ QUANTITIES = {
     "reflectance": "leaving through the top face, less the specular reflection",
     "transmittance": "leaving through the bottom face",
 }
+ESCAPING = ("reflectance", "transmittance")
 #: What becomes of a photon at the edge of the grid.
 EDGES = {
     "wall": "it is lost or reflected",
@@ -33,8 +34,15 @@ EDGES = {
     "open": "it goes on, untallied",
     "overflow": "it goes on, and is tallied in the outermost cells",
 }
-_CHOICES = {"quantity": list(QUANTITIES), "edge": list(EDGES), "length_unit": list(MILLIMETRES)}
-_POSITIVE = ("photons", "gate", "gate_width", "n", "scale", "voxel")
+_CHOICES = {
+    "quantity": list(QUANTITIES),
+    "edge": list(EDGES),
+    "length_unit": list(MILLIMETRES),
+    "time_unit": list(SECONDS),
+}
+_POSITIVE = ("photons", "gate", "gate_width", "n", "scale", "voxel", "n_above", "n_below", "aperture")
+_OPTICS = ("mua", "mus", "phase", "n")
+_SURFACES = ("thickness", "n_above", "n_below")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +53,11 @@ class Setup:
     mus: float | None = None
     phase: Phase | None = None
     stack: Stack | None = None  # in place of mua, mus, phase and n
+    thickness: float | None = None  # this and the two indices change the stack, or make one of the medium
+    n_above: float | None = None
+    n_below: float | None = None
     source: Source | None = None
+    aperture: float | None = None  # numerical, of what collects escaping light
     quantity: str | None = None
     scale: float | None = None  # multiplies the values
     photons: float | None = None
@@ -58,7 +70,9 @@ class Setup:
     voxel: float | None = None
     shape: tuple[int, ...] | None = None
     length_unit: str | None = None  # of a table whose header names none
-    bin_size: tuple[float, ...] | None = None  # in the table's unit of length
+    time_unit: str | None = None
+    bin_size: tuple[float, ...] | None = None  # in the table's units
+    grid: Cells | None = None  # of an array that has no coordinates
 
     def __post_init__(self) -> None:
         for name in _POSITIVE:
@@ -76,7 +90,29 @@ class Setup:
         said = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not None}
         if self.source and stated.source:
             said["source"] = self.source.placed_like(stated.source)
-        return replace(stated, **said)
+        merged = replace(stated, **said)
+        stack = merged.stack
+        if stack is None:
+            return merged.with_surface("the result") if said.keys() & set(_SURFACES) else merged
+        optics = {name: said[name] for name in _OPTICS if name in said}
+        if optics or "thickness" in said:
+            if len(stack.layers) > 1:
+                raise InputError(
+                    f"the run has {len(stack.layers)} layers, so --{min(optics or ['thickness'])} could be "
+                    "meant for any: describe each with --layer"
+                )
+            layer = Layer(replace(stack.media[0], **optics), self.thickness or stack.thickness)
+            stack = replace(stack, layers=(layer,))
+        outside = stated.stack or stack
+        indices = {name: said.get(name, getattr(outside, name)) for name in ("n_above", "n_below")}
+        return replace(merged, stack=replace(stack, **indices))
+
+    def with_surface(self, name: str) -> Self:
+        """With a stack: the one it has, or else its medium as a slab or a half-space."""
+        if self.stack:
+            return self
+        layer = Layer(_medium(name, self), math.inf if self.thickness is None else self.thickness)
+        return replace(self, stack=Stack((layer,), self.n_above or 1.0, self.n_below or 1.0))
 
 
 def in_mm(length: float, unit: float) -> float:
@@ -116,7 +152,9 @@ def record(
     rounding: np.ndarray | None = None,
 ) -> Recording:
     """Convert a run's values from the quantity that `setup` names to an observable."""
-    case = Case(name, _geometry(name, setup), setup.source or Source())
+    if setup.quantity in ESCAPING:
+        setup = setup.with_surface(name)
+    case = Case(name, setup.stack or _medium(name, setup), setup.source or Source())
     if "rho" in cells and not case.source.is_axial:
         raise InputError(f"{name}: rings need a source on the z axis and along it, not {case.source}")
     if cells.are_steady:
@@ -133,14 +171,13 @@ def record(
     return Recording(name, case, observable, field, setup, None if rounding is None else rounding * factor)
 
 
-def _geometry(name: str, setup: Setup) -> Geometry:
-    if setup.stack:
-        return setup.stack
+def _medium(name: str, setup: Setup) -> Medium:
     if setup.mua is None or setup.mus is None or setup.phase is None:
         missing = {"--mua": setup.mua, "--mus": setup.mus, "--g or --phase": setup.phase}
         raise InputError(
             f"{name} does not say what the medium is: give "
             + ", ".join(flag for flag, value in missing.items() if value is None)
+            + "; or for layers, --layer"
         )
     return Medium(setup.mua, setup.mus, setup.phase, setup.n or 1.0)
 
@@ -150,7 +187,7 @@ def _observable(name: str, cells: Cells, case: Case, setup: Setup) -> tuple[Obse
     quantity, factor = setup.quantity or "fluence", np.ones(())
     if quantity == "rate":
         if not (width := 1 if "time" in cells else setup.gate_width or setup.gate):
-            raise InputError(f"{name} is a fluence rate: give the time gate, in seconds, with --gate")
+            raise InputError(f"{name} is a fluence rate: give the time gate, as in --gate 5ns")
         return Fluence(), width
     if quantity == "energy":
         if cells.are_points:
@@ -158,4 +195,6 @@ def _observable(name: str, cells: Cells, case: Case, setup: Setup) -> tuple[Obse
         quantity, factor = "absorption", 1 / cells.volumes()
     if quantity == "absorption" and not case.is_layered and case.medium.mua > 0:
         return Fluence(), factor / case.medium.mua
-    return OBSERVABLES[quantity](), factor
+    if quantity == "transmittance" and math.isinf(case.stack.thickness):
+        raise InputError(f"{name} holds a transmittance, but its medium has no bottom: give its thickness")
+    return OBSERVABLES[quantity](*[setup.aperture] * (quantity in ESCAPING)), factor

@@ -52,12 +52,12 @@ def read_start(path: str | Path, size: int = 4096) -> str:
     """About the first `size` bytes of any file as text, by which to tell its format."""
     with open_unpacked(path) as file:
         data = file.read(size)
-    text = data.decode(_marked_encoding(data) or "utf-8", errors="replace")
+    text = data.decode(marked_encoding(data) or "utf-8", errors="replace")
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
 
 
 def _decode(data: bytes, path: str | Path) -> str:
-    encoding = _marked_encoding(data)
+    encoding = marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -69,7 +69,7 @@ def _decode(data: bytes, path: str | Path) -> str:
     return data.decode("cp1252", errors="replace")
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

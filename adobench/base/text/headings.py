@@ -4,11 +4,9 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-MILLIMETRES = {"nm": 1e-6, "um": 1e-3, "mm": 1.0, "cm": 10.0, "m": 1000.0}
-
 _LENGTH = "(?:nm|um|mm|cm|m)"
 _SPELT_OUT = {
-    "μ(?=m)": "u",
+    "μ(?=m|s[)\\]])": "u",
     "microns?|micromet(?:er|re)s?": "um",
     "millimet(?:er|re)s?": "mm",
     "centimet(?:er|re)s?": "cm",
@@ -27,10 +25,8 @@ _TRAILING = re.compile(
     rf"(?P<name>.+?)(?:[\s_]+in[\s_]+|[\s_]*[/,]\s*|[\s_]+)"
     rf"(?P<unit>(?:(?:per[\s_]|[1wj]/)?{_LENGTH}(?:\^?-?\d)?|deg|rad|%))"
 )
-_PER_LENGTH = [
-    re.compile(rf"(?:[1wj]?/|per_?)(?P<length>{_LENGTH})(?P<power>\d?)(?:/[wj])?"),
-    re.compile(rf"[wj]?(?P<length>{_LENGTH})-(?P<power>\d)"),
-]
+_CLOCK = re.compile(r"(?P<name>[tf].*?)(?:[\s_]+in[\s_]+|[\s_]*[/,]\s*|[\s_]+)(?P<unit>[fpnum]?s|[tgmk]?hz)")
+_PER = re.compile(rf"(?P<name>.+?)[\s_]+(?P<unit>per[\s_](?:{_LENGTH}|[fpnum]?s|sr)(?![a-z]).*)")
 
 
 @dataclass(frozen=True)
@@ -49,18 +45,12 @@ def simplified(name: str) -> str:
 
 def parse_heading(text: str) -> Heading:
     plain = _plain(text)
-    match = _BRACKETED.fullmatch(plain) or _TRAILING.fullmatch(plain)
+    match = next(
+        filter(None, (form.fullmatch(plain) for form in (_BRACKETED, _PER, _TRAILING, _CLOCK))), None
+    )
     if not match:
         return Heading(text, simplified(plain), "")
     return Heading(text, simplified(match["name"]), re.sub(r"[\s^*·{}()]", "", match["unit"]))
-
-
-def inverse_length(unit: str) -> tuple[float, int] | None:
-    """For a unit such as `1/cm2`: the length in mm and its power, here (10, 2). Otherwise None."""
-    for pattern in _PER_LENGTH:
-        if match := pattern.fullmatch(unit):
-            return MILLIMETRES[match["length"]], int(match["power"] or 1)
-    return None
 
 
 def _plain(text: str) -> str:

@@ -9,9 +9,10 @@ import numpy as np
 
 from adobench.base.errors import InputError
 from adobench.base.text.decoding import read_text
-from adobench.base.text.headings import MILLIMETRES, Heading, inverse_length, parse_heading, simplified
+from adobench.base.text.headings import Heading, parse_heading, simplified
 from adobench.base.text.numbers import digits, may_group_thousands, to_number
 from adobench.base.text.rows import Row, split_rows
+from adobench.base.text.units import HERTZ, MILLIMETRES, Unit, parse_unit
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,11 @@ class Table:
 
 
 def read_table(path: str | Path) -> Table:
-    rows, delimiter = split_rows(read_text(path))
+    return parse_table(read_text(path), path)
+
+
+def parse_table(text: str, path: str | Path) -> Table:
+    rows, delimiter = split_rows(text)
     pattern = _usual_pattern(rows, path)
     start = next(index for index, row in enumerate(rows) if not row.comment and row.numeric == pattern)
     body = [row for row in rows[start:] if not row.comment]
@@ -175,7 +180,9 @@ def _with_units(headers: list[Row]) -> tuple[Heading, ...]:
     """The last header row, joined to the one before it if it holds nothing but units."""
     last = headers[-1].cells
     units = [parse_heading(f"x ({cell.strip('()[]')})").unit for cell in last]
-    known = [unit in (*MILLIMETRES, "deg", "rad", "%") or bool(inverse_length(unit)) for unit in units]
+    known = [
+        unit in (*HERTZ, "deg", "rad", "%") or any((parse_unit(unit) or Unit(1, 0, 0))[1:]) for unit in units
+    ]
     if (
         len(headers) > 1
         and any(known)

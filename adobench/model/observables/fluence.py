@@ -9,6 +9,7 @@ import numpy as np
 from adobench.base.errors import InputError
 from adobench.model.case import Case
 from adobench.model.cells import Cells
+from adobench.model.observables import shells
 from adobench.model.observables.observable import Observable, coordinates
 
 if TYPE_CHECKING:
@@ -46,11 +47,12 @@ class Fluence(Observable):
         if case.is_layered and {"rho", "fx", "z"}.issuperset(space):
             whole: dict[str, Any] = {"rho": None, "z": ado.Bins(0, math.inf)}
             return ado.fluence(geometry, **(whole | coordinates(cells)), **options)
-        if space == ("rho", "z") and binned == {True}:
-            (inner, outer), (top, bottom) = cells.bounds["rho"], cells.bounds["z"]
-            return ado.ring_average(geometry, inner, outer, top, bottom, **clock, **options)
         if space == ("rho", "z") and binned == {False}:
             return ado.fluence(geometry, cells.centres("rho"), cells.centres("z"), **clock, **options)
+        if space == ("r",) and not case.is_layered:
+            return shells.in_spheres(case, cells, rtol)
+        if {"rho", "z"}.issuperset(space):
+            return shells.in_rings(case, cells, rtol)
         raise InputError(f"the fluence in {case.geometry} can't be solved against {', '.join(cells.bounds)}")
 
     def grid(self, case: Case, cells: Cells) -> Any:

@@ -1,9 +1,11 @@
 """Volumes from MCX, MCX-CL and pmcx, and from any code that writes one of their formats."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from adobench.base.errors import InputError
 from adobench.base.text.compression import format_suffix, unpacked_name
+from adobench.readers import gridded
 from adobench.readers.arrays import Volume, read_numpy, read_raw
 from adobench.readers.mcx import jdata, nifti
 from adobench.readers.mcx.domain import box_shape
@@ -20,6 +22,11 @@ def recognizes(path: Path, input_file: Path | None) -> bool:
 
 
 def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
+    if given.grid:
+        array = _volume(
+            path, format_suffix(path), None, given if given.shape else replace(given, shape=given.grid.shape)
+        )
+        return gridded.record_array(str(path), array.values, given)
     beside = unpacked_name(path).with_suffix(".json")
     found = None if input_file or not beside.is_file() else beside
     # With the whole problem on the command line, a JSON file of the same name may be anything.
@@ -27,7 +34,7 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
         found = None
     chosen = input_file or found
     settings = read_settings(chosen) if chosen else None
-    if settings is None and given.mua is None:
+    if settings is None and given.mua is None and not given.stack:
         raise InputError(
             f"{path} does not hold the medium or the source. Give the run's JSON with --input, or "
             "--mua, --mus, --g, --voxel and --source"

@@ -9,6 +9,7 @@ from adobench.base.errors import InputError
 from adobench.model.cells import Cells
 from adobench.model.phase import Phase
 from adobench.readers.arrays import Volume, check_size, refuse_garbage, spell_shape
+from adobench.readers.gridded import EDGES_ADVICE
 from adobench.readers.mcx.domain import box_shape, uniform_medium
 from adobench.readers.mcx.launch import read_source
 from adobench.readers.mcx.settings import Settings
@@ -60,6 +61,8 @@ def record_run(volume: Volume, settings: Settings, given: Setup) -> Recording:
 
 def record_bare(volume: Volume, given: Setup) -> Recording:
     """A volume that the user describes in full."""
+    if volume.values.ndim < 3:
+        raise InputError(f"{volume.name} has the shape {spell_shape(volume.values.shape)}: {EDGES_ADVICE}")
     stated = Setup(quantity=volume.quantity, voxel=volume.voxel, gate_width=volume.gate_width, edge="wall")
     setup = given.over(stated)
     if not (setup.voxel and setup.source):
