@@ -23,6 +23,7 @@ from ado.phase import (
 )
 from ado.sources import DiffuseLight, FlatTopBeam, GaussianBeam, IsotropicPoint, PencilBeam, Source, SourceSum
 from ado.stack import Layer, Stack
+from ado.transient.means import mean_paths, mean_time
 
 __all__ = [
     "AccuracyWarning",
@@ -52,6 +53,8 @@ __all__ = [
     "fluence",
     "fluence_at",
     "flux",
+    "mean_paths",
+    "mean_time",
     "modes",
     "paper",
     "radiance",

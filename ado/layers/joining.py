@@ -39,9 +39,8 @@ class SliceLight:
 def solve(system: System, lighting: Lighting, q: Array, s: Array) -> list[SliceLight]:
     """The light in each slice, for wave numbers (n,) and Laplace variables (n,) or (n, layer)."""
     beam, slices, extra = lighting.beam(s), lighting.slices, lighting.added_attenuation(s)
-    damping = q * np.tanh(
-        q / Scales.of(system.stack).streaming
-    )  # |q|, but analytic where the tail comes from
+    # It is |q|, but analytic near 0, where the far tail comes from.
+    damping = q * np.tanh(q / Scales.of(system.stack).streaming)
     modes: dict[int, Eigenmodes] = {}
     for i, part in enumerate(slices):
         if part.layer not in modes:

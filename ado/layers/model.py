@@ -9,21 +9,15 @@ import numpy as np
 
 from ado.layers.joining import solve
 from ado.layers.light import Lighting
-from ado.layers.ordinates import Ordinates
+from ado.layers.ordinates import Ordinates, Panel
 from ado.layers.reduction import reduced
-from ado.layers.resolution import LEVELS, TUNE, Scales, azimuthal_orders, panels
+from ado.layers.resolution import LEVELS, Scales, azimuthal_orders, panels
 from ado.layers.system import System, discretize
 from ado.medium import SPEED_OF_LIGHT
 from ado.numerics import Array
 
-MAX_UNKNOWNS = 1300
-"""In a layer. Its eigenproblem then takes seconds."""
 _MAX_SAMPLES = 8
 _BATCH_ENTRIES = 400_000
-
-
-class LadderEnd(Exception):
-    """A level would be too large to solve."""
 
 
 class Exponentials(NamedTuple):
@@ -60,6 +54,18 @@ class Model:
         return _system(self).rays
 
     @property
+    def unknowns(self) -> int:
+        """In the largest layer, before any reduction. It is known without solving anything."""
+        orders, rays = self.directions()
+        return orders * sum(panel.count for panel in rays)
+
+    def directions(self) -> tuple[int, tuple[Panel, ...]]:
+        """The number of azimuthal orders, and the panels of rays."""
+        stack = self.lighting.stack
+        sharp = self.q > 12 * Scales.of(stack).streaming
+        return azimuthal_orders(stack, self.level, self.q), panels(self.lighting, self.level, sharp)
+
+    @property
     def batch(self) -> int:
         """How many pairs to solve at once."""
         return max(_BATCH_ENTRIES // (_system(self).largest ** 2 * len(self.lighting.slices)), 1)
@@ -80,7 +86,7 @@ class Model:
 
     def samples(self) -> list[tuple[float, complex]]:
         """The pairs (q, s) whose full solutions make the basis."""
-        stack, spacing = self.lighting.stack, LEVELS[self.level].spacing ** TUNE["ratio"]
+        stack, spacing = self.lighting.stack, LEVELS[self.level].spacing
         turning = Scales.of(stack).turning
         wave_numbers = _descending(self.q, max(turning / 2, self.least_q or 0), spacing)
         result: list[tuple[float, complex]] = [(q, 0.0) for q in wave_numbers]
@@ -99,18 +105,14 @@ def _descending(first: float, least: float, spacing: float) -> Array:
 
 @lru_cache(maxsize=12)
 def _reduced_system(model: Model) -> System:
-    cutoff = LEVELS[model.level].cutoff * TUNE["tol"]
+    cutoff = LEVELS[model.level].cutoff
     return reduced(_full_system.__wrapped__(model), model.lighting, model.samples(), cutoff)
 
 
 @lru_cache(maxsize=1)
 def _full_system(model: Model) -> System:
-    stack = model.lighting.stack
-    orders = azimuthal_orders(stack, model.level, model.q)
-    rays = panels(model.lighting, model.level, sharp=model.q > 12 * Scales.of(stack).streaming)
-    if orders * sum(panel.count for panel in rays) > MAX_UNKNOWNS and model.level > 2:
-        raise LadderEnd
-    return discretize(stack, rays, orders, model.lighting.cosines)
+    orders, rays = model.directions()
+    return discretize(model.lighting.stack, rays, orders, model.lighting.cosines)
 
 
 def _system(model: Model) -> System:

@@ -5,6 +5,7 @@ One rule holds for every coordinate. Left out, it is integrated over; numbers gi
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,11 +21,12 @@ from ado.layers.transform import StackTransform
 from ado.numerics import EPSILON, Array
 from ado.sources import DEFAULT_SOURCE, DiffuseLight, Source
 from ado.stack import Stack
+from ado.transient.layered import in_time
+from ado.transient.timing import GATE_RTOL, POINT_RTOL, checked_frequencies, refuse_both
 
 RTOL = 1e-5
 RTOL_OF_AVERAGES = 2e-4
 """For rings and pixels, which may lie on the beam."""
-RTOL_OF_FREQUENCIES = 1e-4
 
 
 def reflectance(
@@ -50,8 +52,8 @@ def reflectance(
     frequency: in Hz; the value is the complex integral of the pulse's response times exp(−2πi f t).
     aperture: only light with n sin(angle) up to this counts.
     source: by default a pencil beam that falls normally on the origin.
-    rtol: the relative error to aim for: by default 1e-5, 2e-4 for rings and pixels, and 1e-4 with time or
-        frequency. An `AccuracyWarning` names the values that miss it.
+    rtol: the relative error to aim for: by default 1e-5, 2e-4 for rings and pixels, 1e-4 with time or
+        frequency, and 1e-3 for time gates. An `AccuracyWarning` names the values that miss it.
 
     >>> import ado
     >>> tissue = ado.Stack([ado.Layer(ado.Medium(0.01, 10.0, ado.HenyeyGreenstein(0.9), n=1.4))])
@@ -137,20 +139,18 @@ def specular_reflectance(stack: Stack, *, source: Source | DiffuseLight = DEFAUL
 
 
 def _answer(request: Request, time: Coordinate, frequency: ArrayLike | None, rtol: float | None) -> Estimate:
-    if time is not None and frequency is not None:
-        raise ValueError("time and frequency cannot be given together: choose one")
+    refuse_both(time, frequency)
     averaged = any(span and span.binned for span in (request.rho, request.x))
     steady = time is None and frequency is None
-    default = RTOL_OF_AVERAGES if averaged else RTOL if steady else RTOL_OF_FREQUENCIES
+    default = RTOL_OF_AVERAGES if averaged else RTOL if steady else POINT_RTOL
+    default = GATE_RTOL if isinstance(time, Bins) else default
     tolerance = default if rtol is None else _validate.tolerance(rtol)
     where = {name: span.lower for name, span in request.spans.items()}
     if time is not None:
-        from ado.transient.layered import in_time  # type: ignore[import-not-found]
-
         result = in_time(request, time, rtol)
         where["time"] = time.lower if isinstance(time, Bins) else np.asarray(time, float)
     elif frequency is not None:
-        where["frequency"] = _validate.array("frequency", frequency)
+        where["frequency"] = checked_frequencies(frequency)
         _validate.broadcast(**where)
         result = _modulated(request, where["frequency"], tolerance)
     else:
@@ -162,29 +162,25 @@ def _answer(request: Request, time: Coordinate, frequency: ArrayLike | None, rto
 
 def _steady(request: Request, rtol: float) -> Estimate:
     _refuse_endless(request)
-
-    def attempt(level: int) -> tuple[Array, Array]:
-        value, error = StackTransform(request, level)(np.zeros(1), rtol)
-        return value.reshape(request.shape), error.reshape(request.shape)
-
-    result = converged(attempt, rtol)
-    lost = (result.value < 0) & (-result.value <= result.error) & (request.fx is None)
-    return Estimate(np.where(lost, 0.0, result.value), np.asarray(result.error))
+    result = _transformed(request, np.zeros(1), rtol)
+    value, error = result.value.reshape(request.shape), result.error.reshape(request.shape)
+    lost = (value < 0) & (-value <= error) & (request.fx is None)
+    return Estimate(np.where(lost, 0.0, value), error)
 
 
 def _modulated(request: Request, frequency: Array, rtol: float) -> Estimate:
     frequencies, which = np.unique(frequency, return_inverse=True)
     if not frequencies.all():
         _refuse_endless(request)
-    s = 2j * np.pi * frequencies
+    result = _transformed(request, 2j * np.pi * frequencies, rtol)
     cells = which.reshape(frequency.shape), np.arange(request.size).reshape(request.shape)
+    return Estimate(np.asarray(result.value[cells]), np.asarray(result.error[cells]))
 
-    def attempt(level: int) -> tuple[Array, Array]:
-        value, error = StackTransform(request, level, float(np.abs(s).max()))(s, rtol)
-        return np.asarray(value[cells]), np.asarray(error[cells])
 
-    result = converged(attempt, rtol)
-    return Estimate(result.value, np.asarray(result.error))
+def _transformed(request: Request, s: Array, rtol: float) -> Estimate:
+    """(s, cell)."""
+    at_level = partial(StackTransform, request, reach=float(np.abs(s).max()))
+    return converged(at_level, lambda transform, tolerance: transform(s, tolerance), rtol)
 
 
 def _refuse_endless(request: Request) -> None:

@@ -12,7 +12,7 @@ from ado.layers.ordinates import Panel
 from ado.medium import Medium
 from ado.stack import Stack
 
-TUNE = {"pole": 0.15, "graze": 0.05, "tol": 1.0, "ratio": 1.0, "orders": 1.0, "rays": 1.0}
+_CROWDING = (0.05, 0.15)  # of the rays towards grazing and towards the pole
 
 
 class Level(NamedTuple):
@@ -29,13 +29,13 @@ class Level(NamedTuple):
 
 
 LEVELS = (
-    Level(3, 3, 0.34, 12, 3e-3),
-    Level(4, 4, 0.31, 10, 1e-3),
-    Level(6, 6, 0.28, 8, 3e-4),
-    Level(8, 8, 0.25, 6, 1e-4),
-    Level(11, 10, 0.22, 5, 2e-5),
-    Level(15, 13, 0.19, 4, 4e-6),
-    Level(20, 17, 0.16, 3.5, 1e-6),
+    Level(3, 3, 0.34, 8, 3e-3),
+    Level(4, 4, 0.31, 6, 1e-3),
+    Level(6, 6, 0.28, 4.5, 2e-4),
+    Level(8, 8, 0.25, 4, 4e-5),
+    Level(10.5, 10, 0.22, 4, 8e-6),
+    Level(14.5, 13, 0.19, 3.5, 2e-6),
+    Level(20, 17, 0.16, 3.2, 5e-7),
     Level(27, 22, 0.14, 3, 2e-7),
     Level(36, 28, 0.12, 3, 1e-7),
     Level(48, 36, 0.11, 3, 1e-7),
@@ -84,8 +84,8 @@ def azimuthal_orders(stack: Stack, level: int, q: float) -> int:
     """For wave numbers up to q."""
     if q == 0:
         return 1
-    share = min((q / Scales.of(stack).streaming / 8) ** 0.25, 1)
-    return 1 + max(math.ceil(TUNE["orders"] * LEVELS[level].orders * share), 1 + level // 2)
+    share = min((q / Scales.of(stack).streaming / 3.2) ** 0.25, 1)
+    return 1 + max(math.ceil(LEVELS[level].orders * share), 1 + level // 2)
 
 
 def panels(lighting: Lighting, level: int, sharp: bool) -> tuple[Panel, ...]:
@@ -103,8 +103,8 @@ def panels(lighting: Lighting, level: int, sharp: bool) -> tuple[Panel, ...]:
 
     thinnest = min((layer.medium.mut * layer.thickness for layer in turbid), default=1)
     peak = min(((1 - one.medium.phase.mean_cosine) * one.medium.n for one in turbid), default=1) / ends[0]
-    crowded = sharp or level > 3
-    crowding = (TUNE["graze"], TUNE["pole"]) if crowded else (0.0, 0.0)
+    crowded = sharp or level > 4
+    crowding = _CROWDING if crowded else (0.0, 0.0)
     result = []
     for inner, index in zip([0.0, *ends], ends, strict=False):
         grazing = min(thinnest, 0.03) if index in {*own, *sources} else math.inf
@@ -112,6 +112,6 @@ def panels(lighting: Lighting, level: int, sharp: bool) -> tuple[Panel, ...]:
         share = float(panel.stretch(panel.top)) ** 0.7
         if not inner:  # it spans more of the directions in a layer of its own index
             share *= math.sqrt(max(math.asin(index / min([*own, *sources, ends[-1]])) / 0.8, 1))
-        count = max(round(TUNE["rays"] * LEVELS[level].rays * share), 2 + (level + 1) // 2)
+        count = max(round(LEVELS[level].rays * share), 2 + (level + 1) // 2)
         result.append(replace(panel, count=count))
     return tuple(result)

@@ -8,6 +8,7 @@ upward ψ, a layer obeys u′ = −odd v + ..., v′ = −even u + ..., where at
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -18,9 +19,15 @@ from ado.layers.ordinates import Ordinates, Panel, gauss
 from ado.layers.scattering import scattering
 from ado.medium import Medium
 from ado.numerics import Array
+from ado.phase import PhaseFunction
 from ado.stack import Stack
 
-TUNE = {"tau": 0.9, "pol": 0.3, "ramp": 0.6}
+# Streaming feeds ever finer detail in direction, which a basis that just ends would send back as rings of
+# light. So the last azimuthal order and the highest polar polynomials absorb it. The strengths are fitted.
+_LAST_ORDER_LOSS = 0.9
+_POLAR_LOSS = 0.3
+_POLAR_LOSS_FROM = 0.6  # of the highest degree
+_LARGEST_KEPT = 240
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,16 +84,34 @@ def discretize(stack: Stack, panels: tuple[Panel, ...], orders: int, cosines: Ar
 def _layer(
     medium: Medium, rays: Ordinates, orders: int, beam: float, beyond: tuple[float, float]
 ) -> LayerEquations:
+    unit = _unit_layer(medium.phase if medium.mus else None, rays, orders, beam, beyond)
+    matrices, vectors = unit.matrices.copy(), unit.vectors.copy()
+    matrices[:2] = medium.mus * matrices[:2] + medium.mua * matrices[2]
+    vectors[:2] *= medium.mus
+    return LayerEquations(matrices, vectors, unit.to_rays)
+
+
+def _unit_layer(
+    phase: PhaseFunction | None, rays: Ordinates, orders: int, beam: float, beyond: tuple[float, float]
+) -> LayerEquations:
+    """For mus = 1 and mua = 0. Small ones are kept, since a table or a fit asks for them again and again."""
+    make = _kept_unit_layer if rays.size * orders <= _LARGEST_KEPT else _new_unit_layer
+    return make(phase, rays, orders, beam, beyond)
+
+
+def _new_unit_layer(
+    phase: PhaseFunction | None, rays: Ordinates, orders: int, beam: float, beyond: tuple[float, float]
+) -> LayerEquations:
     size, root, order = rays.size, np.sqrt(rays.etendue), np.arange(orders)
     scale = rays.n / root
     matrices = np.zeros((7, orders, size, orders, size))
     vectors = np.zeros((4, orders * size))
     diagonal = np.zeros((7, orders, size, size))
-    diagonal[:3] = np.multiply.outer([medium.mua, medium.mua, 1], np.diag(1 / rays.cosine))[:, None]
-    if medium.mus:
-        collisions = scattering(medium.phase, rays, orders)
-        diagonal[:2] += medium.mus * collisions.loss * np.outer(scale, scale)
-        vectors[:2, :size] = medium.mus * collisions.from_beam(beam) / root
+    diagonal[2] = np.diag(1 / rays.cosine)
+    if phase is not None:
+        collisions = scattering(phase, rays, orders)
+        diagonal[:2] = collisions.loss * np.outer(scale, scale)
+        vectors[:2, :size] = collisions.from_beam(beam) / root
     for side, n in enumerate(beyond):
         diagonal[5 + side] = np.diag(reflectivity(rays.cosine, rays.n, n))
     if orders > 1:
@@ -99,12 +124,15 @@ def _layer(
     return LayerEquations(matrices.reshape(7, orders * size, -1), vectors, np.eye(size, orders * size))
 
 
+_kept_unit_layer = lru_cache(maxsize=32)(_new_unit_layer)
+
+
 def _azimuth(orders: int) -> tuple[Array, Array]:
     """The matrix of i cos φ among the orders, and each order's damping."""
     links, loss = np.ones(orders - 1), np.zeros(orders)
     links[0] = 2
-    links[-1] *= 1 + TUNE["tau"] ** 2
-    loss[-1] = TUNE["tau"]
+    links[-1] *= 1 + _LAST_ORDER_LOSS ** 2
+    loss[-1] = _LAST_ORDER_LOSS
     links = np.sqrt(links) / 2
     return np.diag(links, 1) - np.diag(links, -1), loss
 
@@ -119,11 +147,11 @@ def _polar_damping(rays: Ordinates, order: Array) -> Array:
     for panel, where in zip(rays.panels, rays.slices, strict=True):
         t, dt = gauss(panel.count)
         sharp = np.linalg.solve(
-            panel.analysis, np.sqrt(_ramp(panel.count, TUNE["ramp"]))[:, None] * panel.analysis
+            panel.analysis, np.sqrt(_ramp(panel.count, _POLAR_LOSS_FROM))[:, None] * panel.analysis
         )
         weight, sine, cosine = rays.weight[where], rays.sine[where], rays.cosine[where]
         turning = weight / dt / sine * np.sqrt(t * (1 - t))  # of θ, per phase of the polynomials
-        speed = TUNE["pol"] * weight * turning / cosine
+        speed = _POLAR_LOSS * weight * turning / cosine
         odd = sine[:, None] * sharp / sine
         blocks.append([sharp.T * speed @ sharp, odd.T * speed @ odd])
     return np.array([block_diag(*(block[parity] for block in blocks)) for parity in (0, 1)])[order % 2]

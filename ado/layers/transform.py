@@ -16,9 +16,10 @@ from ado.layers.model import Model, Solution
 from ado.layers.places import Points, places
 from ado.layers.request import Request, distinct
 from ado.layers.resolution import LEVELS, Scales
-from ado.numerics import Array
+from ado.numerics import TINY, Array
 
-TUNE = {"top": 20}
+_SAMPLED_PHASE = 20
+"""The reduced basis is sampled up to this q times the finest length."""
 _ROUNDING = 2e-10
 """Relative, of a solution: see the least decay in eigenmodes.py."""
 _NOISE = 1e-14
@@ -35,12 +36,19 @@ class StackTransform:
     """
 
     def __init__(self, request: Request, level: int, reach: float = 0.0, decay: float | None = None) -> None:
+        self.in_space = request.in_space
         kind = _InSpace if request.in_space else _OverPlane
         self.parts = [(power, kind(request, one, level, reach, decay)) for power, one in request.sources]
 
-    def __call__(self, s: Array, rtol: float | None = None, unscattered: bool = True) -> tuple[Array, Array]:
+    @property
+    def unknowns(self) -> int:
+        return max(part.model.unknowns for _, part in self.parts)
+
+    def __call__(
+        self, s: Array, rtol: float | Array = np.inf, unscattered: bool = True
+    ) -> tuple[Array, Array]:
         """Values and errors (s, cell), for s of shape (n,) or (n, layer). The errors are those of rounding
-        and of the integral over q, whose lattice is refined towards `rtol` if that is given.
+        and of the integral over q, whose lattice is refined towards `rtol`: a number, or one for each value.
 
         Without `unscattered` a beam's own light is left out, but not that of a point or of diffuse light.
         """
@@ -95,7 +103,7 @@ class _OverPlane(_OneSource):
             self.lighting, level, float(self._q[-1]), reach, float(self._q[0]) if many else None
         )
 
-    def __call__(self, s: Array, rtol: float | None, unscattered: bool) -> tuple[Array, Array]:
+    def __call__(self, s: Array, rtol: float | Array, unscattered: bool) -> tuple[Array, Array]:
         table = self._table(self._q, s)
         value = table[:, self._padded(self._index), self._padded(self.channels.index)] * self._footprint
         if unscattered:
@@ -115,22 +123,22 @@ class _InSpace(_OneSource):
         lengths = self.places.footprint.smooth_over(
             radii if isinstance(self.places, Points) else radii[radii > 0]
         )
-        self._infinite = np.False_
+        self.infinite = np.False_
         if isinstance(self.places, Points) and type(self.places.footprint) is Footprint and radii[0] == 0:
             distance = self.channels.distance
             singular = distance == 0 if self.lighting.kind == "point" else self.channels.on_beam()
-            self._infinite = (self.places.index == 0) & singular[self.channels.index]
+            self.infinite = (self.places.index == 0) & singular[self.channels.index]
             # Elsewhere on the axis, the light is smooth over about the distance from the source.
             lengths = np.append(lengths, np.where(distance > 0, distance, 1 / scales.turning)[~singular] / 2)
         lengths = lengths[lengths > 0] if lengths.any() else np.array([1 / scales.turning])
         farthest = max(lengths.max(), radii.max() + self.places.footprint.edge)
         kappa = max(scales.decay, 2 ** np.floor(np.log2(0.03 / farthest))) if decay is None else decay
         self.lattice = Lattice(kappa, LEVELS[level].step, float(lengths.min()))
-        highest = max(TUNE["top"] / self.lattice.finest, 4 * scales.decay)
+        highest = max(_SAMPLED_PHASE / self.lattice.finest, 4 * scales.decay)
         self.model = Model(self.lighting, level, float(2 ** (np.ceil(2 * np.log2(highest)) / 2)), reach, 0.0)
 
-    def __call__(self, s: Array, rtol: float | None, unscattered: bool) -> tuple[Array, Array]:
-        lattice = self.lattice
+    def __call__(self, s: Array, rtol: float | Array, unscattered: bool) -> tuple[Array, Array]:
+        lattice, wanted = self.lattice, np.reshape(rtol, (len(s), *self.shape)) if np.ndim(rtol) else rtol
         beam = self._beam(s, self.places.unscattered) if unscattered else 0.0
         table, hopeful = self._table(lattice.wave_numbers, s), np.inf
         for halvings in range(_LATTICE_HALVINGS + 1):
@@ -138,14 +146,14 @@ class _InSpace(_OneSource):
             value = self._cells(weights, table) + beam
             error = np.abs(self._cells(weights - other, table))
             noise = _NOISE * self._cells(np.abs(weights), np.abs(table))
-            missed = (error > 3 * noise) & (error > (rtol or np.inf) / 4 * np.maximum(np.abs(value), noise))
-            count = np.count_nonzero(missed & ~self._infinite)
+            missed = (error > 3 * noise) & (error > wanted / 4 * np.maximum(np.abs(value), noise + TINY))
+            count = np.count_nonzero(missed & ~self.infinite)
             if halvings == _LATTICE_HALVINGS or not 0 < count < hopeful:
                 break
             lattice, hopeful = Lattice(lattice.kappa, lattice.step / 2, lattice.finest), count / 2
             table = self._refined(table, lattice.wave_numbers, s)
         error += noise + _ROUNDING * np.abs(value)
-        return np.where(self._infinite, np.inf, value), np.where(self._infinite, 0.0, error)
+        return np.where(self.infinite, np.inf, value), np.where(self.infinite, 0.0, error)
 
     def _refined(self, table: Array, q: Array, s: Array) -> Array:
         """The table on a lattice of half the step."""

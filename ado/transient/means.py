@@ -6,6 +6,7 @@ layer alone gives the path in that layer, and no difference of two solutions has
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -145,15 +146,14 @@ def _in_stack(request: Request, rtol: float, by_layer: bool) -> Estimate:
         None if analytic else math.sqrt(rate * min(transport(one.medium) or math.inf for one in stack.layers))
     )
 
-    def attempt(level: int) -> tuple[Array, Array]:
-        transform = StackTransform(request, level, decay=decay)
+    def evaluate(transform: StackTransform, _: float | Array) -> tuple[Array, Array]:
         mean, error = _lag(*transform(1j * step * rows, rtol / 10), step)
         if not analytic:  # the error goes as the square root of the step
             mean, error = 2 * mean - _lag(*transform(4j * step * rows, rtol / 10), 4 * step)[0], 3 * error
         shape = (*request.shape, len(rows)) if by_layer else request.shape
         return mean.T.reshape(shape), (error + _NOISE / step).T.reshape(shape)
 
-    result = converged(attempt, rtol)
+    result = converged(partial(StackTransform, request, decay=decay), evaluate, rtol)
     return Estimate(np.maximum(result.value, 0)[...], np.asarray(result.error))
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ado.estimate import NEGLIGIBLE, Estimate
-from ado.layers.model import LadderEnd
+from ado.layers.refinement import remaining_error
 from ado.layers.resolution import LEVELS
 from ado.numerics import Array
 from ado.transient.layered.samples import Mesh, Samples, Share
@@ -25,17 +25,15 @@ def refined(
     """The scattered light plus `known`, refined until the values that matter meet rtol or effort runs out."""
     meshes = [Mesh(0, 0)] * _FIRST_LEVELS
     shares = [samples.share(level, mesh) for level, mesh in enumerate(meshes)]
-    levels = len(LEVELS)
     while True:
         value = known + sum(share.value for share in shares)
-        # One addition can vanish by chance, so a part of the one before it counts too.
-        unsettled = np.maximum(np.abs(shares[-1].value), np.abs(shares[-2].value) / 8)
+        unsettled = remaining_error(np.abs(shares[-1].value), np.abs(shares[-2].value))
         noise = shares[-1].noise + _ROUNDING * np.abs(value)
         error = unsettled + noise + sum(share.from_s + share.from_q for share in shares)
         missed = matters(value) & (error > np.maximum(rtol * np.abs(value), NEGLIGIBLE)) & (error > 5 * noise)
-        causes = _causes(samples, meshes, shares) + [(len(meshes), Mesh(0, 0), unsettled)] * (
-            len(meshes) < levels
-        )
+        causes = _causes(samples, meshes, shares)
+        if len(meshes) < len(LEVELS):
+            causes.append((len(meshes), Mesh(0, 0), unsettled))
         options = [
             (float((part[missed] / error[missed]).sum()), level, mesh, samples.effort(level, mesh))
             for level, mesh, part in causes
@@ -44,10 +42,7 @@ def refined(
         if not options:
             return Estimate(value, error)
         _, level, mesh, effort = max(options, key=lambda one: one[0] / (one[3] + 0.1) ** 0.5)
-        try:
-            shares[level : level + 1], meshes[level : level + 1] = [samples.share(level, mesh)], [mesh]
-        except LadderEnd:
-            levels = level
+        shares[level : level + 1], meshes[level : level + 1] = [samples.share(level, mesh)], [mesh]
         seconds -= effort
 
 
