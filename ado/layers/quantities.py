@@ -140,9 +140,8 @@ def specular_reflectance(stack: Stack, *, source: Source | DiffuseLight = DEFAUL
 
 def _answer(request: Request, time: Coordinate, frequency: ArrayLike | None, rtol: float | None) -> Estimate:
     refuse_both(time, frequency)
-    averaged = any(span and span.binned for span in (request.rho, request.x))
     steady = time is None and frequency is None
-    default = RTOL_OF_AVERAGES if averaged else RTOL if steady else POINT_RTOL
+    default = RTOL_OF_AVERAGES if request.averages else RTOL if steady else POINT_RTOL
     default = GATE_RTOL if isinstance(time, Bins) else default
     tolerance = default if rtol is None else _validate.tolerance(rtol)
     where = {name: span.lower for name, span in request.spans.items()}

@@ -100,6 +100,11 @@ class Request:
         return self.rho is not None or self.x is not None
 
     @property
+    def averages(self) -> bool:
+        """Whether they are rings or pixels."""
+        return any(span and span.binned for span in (self.rho, self.x))
+
+    @property
     def escaping(self) -> bool:
         return self.quantity in ("reflectance", "transmittance")
 

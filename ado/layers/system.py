@@ -131,7 +131,7 @@ def _azimuth(orders: int) -> tuple[Array, Array]:
     """The matrix of i cos φ among the orders, and each order's damping."""
     links, loss = np.ones(orders - 1), np.zeros(orders)
     links[0] = 2
-    links[-1] *= 1 + _LAST_ORDER_LOSS ** 2
+    links[-1] *= 1 + _LAST_ORDER_LOSS**2
     loss[-1] = _LAST_ORDER_LOSS
     links = np.sqrt(links) / 2
     return np.diag(links, 1) - np.diag(links, -1), loss

@@ -36,7 +36,7 @@ class StackTransform:
     """
 
     def __init__(self, request: Request, level: int, reach: float = 0.0, decay: float | None = None) -> None:
-        self.in_space = request.in_space
+        self.in_space, self.averages = request.in_space, request.averages
         kind = _InSpace if request.in_space else _OverPlane
         self.parts = [(power, kind(request, one, level, reach, decay)) for power, one in request.sources]
 

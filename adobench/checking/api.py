@@ -62,7 +62,7 @@ def check(
         runs: list[Any] = list(values) if several else [values]
         stated = Settings.from_tree("settings", settings)
         volumes = [_volume(name, run) for name, run in zip(_names(len(runs)), runs, strict=True)]
-        recordings = [[record_run(volume, stated, given)] for volume in volumes]
+        recordings = [record_run(volume, stated, given) for volume in volumes]
     else:
         recordings = _record_arrays(values, cells, errors, given)
     if not recordings:
@@ -92,7 +92,10 @@ def _names(runs: int) -> list[str]:
 
 
 def _volume(name: str, run: Any) -> Volume:
-    return Volume(name, decode_array(name, run))
+    if not (isinstance(run, Mapping) and "flux" in run):
+        return Volume(name, decode_array(name, run))
+    escaped = decode_array(f"{name}: dref", run["dref"]) if "dref" in run else None
+    return Volume(name, decode_array(f"{name}: flux", run["flux"]), escaped=escaped)
 
 
 def _record_arrays(

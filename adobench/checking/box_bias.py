@@ -19,8 +19,8 @@ from adobench.readers.recording import Recording
 _MARGIN = 1.5
 _CYLINDER = 8  # how many flat faces a cylinder's wall counts as
 _RINGS = 24
-_RTOL = 0.01
-_DIFFERENCE_RTOL = 3e-4  # for a bias that is the difference of two solutions
+_RTOL = 0.3
+_DIFFERENCE_RTOL = 0.01  # for a bias that is the difference of two solutions
 _NEVER = 25  # light that must outlive this many absorption lengths is none
 _TINY = 1e-290
 
@@ -44,14 +44,28 @@ def from_walls(recording: Recording) -> np.ndarray:
 
 
 def from_gate(recording: Recording) -> np.ndarray:
-    """The share of a steady tally that would arrive after the photons were stopped."""
+    """A bound on the share of a steady tally that would arrive after the photons were stopped, at T.
+
+    It is the mean of ((exp(k t) − 1) / (exp(k T) − 1))², which is at least 1 from T on. Weighting light by
+    exp(k t) is lowering mua by k over its speed, so three steady solutions give that mean.
+    """
     case, cells, gate = recording.case, recording.field.cells, recording.setup.gate
-    if not gate or "time" in cells or min(m.mua * m.speed for m in case.stack.media) * gate > _NEVER:
+    fading = min(medium.mua * medium.speed for medium in case.stack.media)
+    if not gate or "time" in cells or fading * gate > _NEVER:
         return np.zeros(())
-    rings = _Rings(recording)
-    ever = rings.solve(case)[0]
-    value, error = rings.solve(case, after=gate)
-    return np.minimum(_MARGIN * rings.spread((value + error) / np.maximum(ever, _TINY)), 1)
+    rings, rate = _Rings(recording), 0.45 * fading if fading * gate > 3 else -2 / gate
+    plain, once, twice = (rings.solve(_weighted(case, power * rate))[0] for power in range(3))
+    late = np.abs(twice - 2 * once + plain) / math.expm1(rate * gate) ** 2
+    return np.minimum(rings.spread(late / np.maximum(plain, _TINY)), 1)
+
+
+def _weighted(case: Case, rate: float) -> Case:
+    """The case whose steady light is that of this one, weighted by exp(rate × time of flight)."""
+    layers = tuple(
+        replace(layer, medium=replace(layer.medium, mua=layer.medium.mua - rate / layer.medium.speed))
+        for layer in case.stack.layers
+    )
+    return replace(case, geometry=replace(case.stack, layers=layers))
 
 
 class _Rings:
@@ -79,12 +93,9 @@ class _Rings:
         cells = self.recording.field.cells
         return np.hypot(cells.centres("x") - x, cells.centres("y") - y)
 
-    def solve(
-        self, case: Case, rtol: float = _RTOL, after: float | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Values and errors; of the light that comes `after` a time, if one is given."""
-        late = {} if after is None else {"time": (np.array(after), np.array(math.inf))}
-        cells = Cells({**self.bounds, **late})
+    def solve(self, case: Case, rtol: float = _RTOL) -> tuple[np.ndarray, np.ndarray]:
+        """Values and errors."""
+        cells = Cells(self.bounds)
         solved = solve_quietly(
             _centred(case) if self.pixels else case, self.recording.observable, cells, rtol
         )

@@ -1,9 +1,11 @@
 """A field beside the exact values of a case, with the cells that cannot be compared left out."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+import ado
 from adobench.checking import box_bias, exclusions
 from adobench.checking.beam import pool_along_faces
 from adobench.checking.quiet_solver import solve_quietly
@@ -17,6 +19,8 @@ from adobench.statistics.verdict import Criteria, percent
 # A cell is left out if the edge or the gate may change it by this part of the resolution that is asked for.
 _SPOILT = 0.1
 _ENVELOPE_RTOL = 0.01
+_ROUGH_FIRST = (0.09, 0.015, 0.0)  # the solver keeps each level, so a further round repeats nothing
+_PLENTY = 1e7  # photons, for a run that does not say
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +60,7 @@ class Comparison:
 def compare(recording: Recording, criteria: Criteria, *, rtol: float | None = None) -> Comparison:
     case, observable, field = recording.case, recording.observable, recording.field
     cells = field.cells
-    exact = solve_quietly(case, observable, cells, rtol or float(np.clip(criteria.tolerance / 5, 1e-5, 1e-3)))
+    exact = solve_quietly(case, observable, cells, rtol) if rtol else _solve_well_enough(recording, criteria)
     finite = np.isfinite(exact.value)
     values, allowance = (np.where(finite, part, 0) for part in (exact.value, exact.error))
     del exact
@@ -94,6 +98,23 @@ def compare(recording: Recording, criteria: Criteria, *, rtol: float | None = No
     if recording.rounding is not None:
         allowance += recording.rounding
     return Comparison(case, observable, field, values, allowance, include, left_out, pooled, unmodulated)
+
+
+def _solve_well_enough(recording: Recording, criteria: Criteria) -> ado.Estimate:
+    """Light across a stack is dear to solve, so it is taken only as far as the run's noise calls for."""
+    case, observable, cells = recording.case, recording.observable, recording.field.cells
+    finest = float(np.clip(criteria.tolerance / 5, 1e-5, 1e-3))
+    noise = 1 / math.sqrt(recording.setup.photons or _PLENTY)
+    if "time" in cells:
+        return solve_quietly(case, observable, cells, float(np.clip(10 * noise, 2.5 * finest, 0.02)))
+    if not case.is_layered or cells.are_points or not ("rho" in cells or "x" in cells):
+        return solve_quietly(case, observable, cells, finest)
+    for rtol in _ROUGH_FIRST:
+        exact = solve_quietly(case, observable, cells, max(rtol, 2.5 * finest))
+        error, light = (float(np.sum(np.abs(part) * cells.volumes())) for part in (exact.error, exact.value))
+        if error <= max(2 * finest, noise) * light:
+            break
+    return exact
 
 
 def _scoring_share(case: Case, observable: Observable, cells: Cells, gate: float | None) -> np.ndarray:

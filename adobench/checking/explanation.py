@@ -64,7 +64,7 @@ def tally_lines(
             verdict = judgement.verdict
             shown = f"resolution {percent(verdict.resolution)}" if verdict.resolution < 1 else "no resolution"
             outcome = {Status.FAIL: f"FAIL: {verdict.worst}", Status.PASS: f"pass, {shown}"}.get(
-                verdict.status, f"{'inconclusive' if judgement in decisive else 'too dim to count'}, {shown}"
+                verdict.status, f"{'inconclusive' if judgement in decisive else 'not decisive'}, {shown}"
             )
             if left_out := sum(judgement.comparison.left_out.values()):
                 outcome += f"; {left_out:,} of {judgement.comparison.include.size:,} cells left out"
@@ -99,5 +99,6 @@ def _over_tallies(judgements: Sequence[Judgement], telling: Judgement) -> str:
         )
     agreed = f"None of its {count} tallies differs from the exact solution by more than noise"
     if verdict.status is Status.PASS:
-        return f"{agreed}, and an error of {percent(verdict.resolution)} would have shown."
+        shown = f"an error of {percent(verdict.resolution)} would have shown"
+        return f"{agreed}. In those with the most light, {shown}."
     return f"{agreed}, but not all are precise enough to pass. For {name}: {verdict.reason}"

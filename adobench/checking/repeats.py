@@ -33,7 +33,9 @@ def combine(runs: Iterable[Sequence[Recording]], count: int) -> list[Recording]:
             raise _mismatch(first[0], run[0], "tallies")
         for pool, recording in zip(pools, run, strict=True):
             pool.add(recording)
-    _refuse_repeats(pools[0].names, pools[0].batches)
+    # A total may be the same in every run, as the specular reflection is.
+    richest = max(pools, key=lambda pool: np.count_nonzero(pool.batches[0]))
+    _refuse_repeats(richest.names, richest.batches)
     return [pool.combined() for pool in pools]
 
 

@@ -11,8 +11,7 @@ from adobench.checking.judgement import Judgement
 from adobench.readers.recording import Recording
 from adobench.statistics.verdict import Status
 
-# A tally with less than this share of the brightest one's light would take ten times the photons to resolve.
-_DIM = 0.1
+_DIM = 0.5  # of the brightest tally's light
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,9 +25,15 @@ class CheckResult:
 
     @property
     def _decisive(self) -> list[Judgement]:
-        """Any tally can fail a run, but only these must reach the resolution for it to pass."""
+        """Any tally can fail a run, but only these must reach the resolution for it to pass.
+
+        They are the bright ones, less those that no number of photons would bring to it.
+        """
         brightest = max((j.light for j in self._judgements if math.isfinite(j.light)), default=0)
-        return [judgement for judgement in self._judgements if judgement.light >= _DIM * min(brightest, 1)]
+        bright = [judgement for judgement in self._judgements if judgement.light >= _DIM * min(brightest, 1)]
+        return [
+            judgement for judgement in bright if not math.isnan(judgement.verdict.photon_factor)
+        ] or bright
 
     @property
     def status(self) -> Status:

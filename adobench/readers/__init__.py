@@ -42,6 +42,10 @@ _REFUSED = {
         ".jdt",
     ): "MCX's record of detections; give the volume (.jnii, .bnii, .mc2 or .nii)",
     (".json",): "JSON, and so probably the input: give the result first, and this after --input",
+    (".hdr",): "only a header: give the volume, NAME.img, with the run's JSON after --input",
+    (
+        ".inp",
+    ): "MCX's old kind of input: give the result first, and after --input the JSON from mcx --dumpjson",
     (".mci",): "an input file: give the result, which is MCML's NAME.mco or mcxyz's NAME_F.bin",
 }
 

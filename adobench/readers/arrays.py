@@ -19,6 +19,7 @@ MAX_VOXELS = 2**25  # about 320³
 MAX_INFLATED_BYTES = 2**30
 
 _RESULT_NAMES = ("flux", "fluence", "data", "energy")
+_COMPANIONS = ("vol", "dref")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class Volume:
     voxel: float | None = None
     gate_width: float | None = None
     labels: np.ndarray | None = None  # the medium in each voxel
+    escaped: np.ndarray | None = None  # pmcx's dref
 
 
 def check_size(name: str | Path, shape: tuple[int, ...], held_itemsize: int = 0) -> None:
@@ -51,13 +53,17 @@ def spell_shape(shape: tuple[int, ...]) -> str:
 
 
 def refuse_garbage(name: str, values: np.ndarray) -> None:
+    unwritten = name.lower().removesuffix(".gz").endswith((".nii", ".img"))
+    hint = ". Some versions of MCX-CL write uninitialized memory to .nii and .img: use .jnii" * unwritten
     for kind, bad in [("NaN or infinite", ~np.isfinite(values)), ("negative", values < 0)]:
         if bad.any():
             first = tuple(int(index) for index in np.unravel_index(bad.argmax(), bad.shape))
-            hint = ". Some MCX-CL versions write garbage to .nii: use .jnii" if name.endswith(".nii") else ""
             raise InputError(
                 f"{name} is {kind} in {np.count_nonzero(bad):,} of its voxels, first at index {first}{hint}"
             )
+    # Integers and addresses, read as floats, are too small for single precision to hold in full.
+    if unwritten and np.count_nonzero(values > np.finfo(np.float32).tiny) < np.count_nonzero(values) / 2:
+        raise InputError(f"{name} holds mostly numbers below 1e-38, which are no light{hint}")
 
 
 def inflate(name: str | Path, packed: bytes, method: str, size: int) -> bytes:
@@ -103,14 +109,16 @@ def read_raw(
 
 
 def read_numpy(path: Path) -> Volume:
-    """A .npy file, or the result in a .npz file, with the media if it holds them as `vol`."""
+    """A .npy file, or the result in a .npz file, with pmcx's `vol` and `dref` if it holds them."""
     try:
         if path.suffix.lower() == ".npz":
             with zipfile.ZipFile(path) as archive:
                 names = {name.removesuffix(".npy"): name for name in archive.namelist()}
                 values = _member(path, archive, names[_result_name(path, list(names))])
-                labels = _member(path, archive, names["vol"]) if "vol" in names else None
-            return Volume(str(path), values, labels=labels)
+                labels, escaped = (
+                    _member(path, archive, names[key]) if key in names else None for key in _COMPANIONS
+                )
+            return Volume(str(path), values, labels=labels, escaped=escaped)
         with open_unpacked(path) as file:
             shape, order, dtype = _header(path, file)
             return Volume(str(path), read_raw(path, shape, dtype, order, file.tell()))
@@ -121,7 +129,7 @@ def read_numpy(path: Path) -> Volume:
 
 
 def _result_name(path: Path, names: list[str]) -> str:
-    others = [name for name in names if name != "vol"]
+    others = [name for name in names if name not in _COMPANIONS]
     candidates = [name for name in others if name.lower() in _RESULT_NAMES] or others
     if len(candidates) != 1:
         raise InputError(

@@ -27,7 +27,7 @@ def refined(
     shares = [samples.share(level, mesh) for level, mesh in enumerate(meshes)]
     while True:
         value = known + sum(share.value for share in shares)
-        unsettled = remaining_error(np.abs(shares[-1].value), np.abs(shares[-2].value))
+        unsettled = remaining_error([np.abs(share.value) for share in shares[1:][-3:]])
         noise = shares[-1].noise + _ROUNDING * np.abs(value)
         error = unsettled + noise + sum(share.from_s + share.from_q for share in shares)
         missed = matters(value) & (error > np.maximum(rtol * np.abs(value), NEGLIGIBLE)) & (error > 5 * noise)

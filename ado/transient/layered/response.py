@@ -54,7 +54,7 @@ def _one_source(request: Request, source: StackSource, times: Times, rtol: float
     result = Estimate(beam * samples.beam_profile + np.zeros(clock.later.shape), np.zeros(clock.later.shape))
     if scatters and clock.later.any():
         matters = partial(_matters, request, times, np.where(clock.later > 0, arrival, np.inf))
-        patience = np.clip(np.sqrt(times.tolerance(None) / rtol), 1, 8) * max(
+        patience = np.clip(np.sqrt(times.tolerance(None) / rtol), 0.1, 8) * max(
             len(request.stack.layers) / 2, 1
         )
         result = refined(samples, result.value, matters, rtol, _SECONDS * patience)

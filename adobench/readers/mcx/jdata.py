@@ -3,7 +3,7 @@
 import base64
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -24,11 +24,11 @@ _QUANTITIES = {"fluence rate": "rate", "fluence": "fluence", "voxel-wise energy"
 _MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 
 
-def read_json(path: Path) -> Any:
+def read_json(path: Path, make_object: Callable[[list[tuple[str, Any]]], Any] | None = None) -> Any:
     text = read_text(path, limit=MAX_INFLATED_BYTES // 2)
     try:
         # MCX breaks its base64 into lines, which strict JSON forbids.
-        return json.loads(text, strict=False)
+        return json.loads(text, strict=False, object_pairs_hook=make_object)
     except json.JSONDecodeError as error:
         cut = error.msg.startswith("Unterminated") or error.pos >= len(text.rstrip())
         problem = "is truncated" if cut else "is not JSON"
@@ -43,6 +43,8 @@ def decode_array(name: str | Path, stored: Any) -> np.ndarray:
     """Numbers stored as nested lists or as an annotated array."""
     try:
         array = _annotated(name, stored) if isinstance(stored, Mapping) else np.asarray(stored)
+        if array.dtype.kind == "U":  # JData's words for what JSON has no number for
+            array = np.char.replace(np.char.replace(array, "_NaN_", "nan"), "_Inf_", "inf")
         if array.dtype.kind not in "fiub":
             array = array.astype(float)
     except InputError:

@@ -3,56 +3,65 @@
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.model.source import Emitter, Source
+from adobench.model.source import Emitter
 from adobench.readers.mcx.settings import Settings
 from adobench.readers.recording import in_mm
 
 _KINDS = {"pencil": "pencil", "isotropic": "point", "gaussian": "gaussian", "disk": "flat-top"}
 
 
-def read_source(settings: Settings, voxel: float, *, overridden: bool) -> Source:
+def read_emitter(settings: Settings, voxel: float, *, overridden: bool) -> Emitter:
     """If the user has `overridden` it, only its place and direction matter."""
-    positions = _rows(settings, "srcpos", None)
-    directions = _rows(settings, "srcdir", [0, 0, 1])
-    sizes = _rows(settings, "srcparam1", [0, 0, 0])
-    kind = settings.word("srctype", "pencil")
-    if not overridden and (reason := _unsupported(settings, kind, positions, directions, sizes)):
+    position, direction = _row(settings, "srcpos", None), _row(settings, "srcdir", [0, 0, 1])
+    sizes, stated = _row(settings, "srcparam1", [0, 0, 0]), settings.word("srctype", "pencil")
+    kind = _KINDS.get(stated, "pencil")
+    size = in_mm(abs(sizes[0]), voxel) if kind in ("gaussian", "flat-top") else None
+    if not overridden and (reason := _unsupported(settings, stated, bool(size), direction[3], sizes[1])):
         raise InputError(
             f"{settings.name}: {reason}. The exact solution is for one pencil, isotropic, or collimated "
             "gaussian or disk source; for a sum of them, spell it with --source"
         )
+    if not size:
+        kind, size = "point" if kind == "point" or np.isnan(direction[3]) else "pencil", None
     first = 0 if settings.number("issrcfrom0", 0) else 1
-    x, y, z = (in_mm(at - first, voxel) for at in positions[0, :3])
-    u, v, w = directions[0, :3].tolist()
-    kind = _KINDS.get(kind, "pencil")
-    size = in_mm(abs(sizes[0, 0]), voxel) if kind in ("gaussian", "flat-top") else None
-    if size == 0:
-        kind, size = "pencil", None
-    return Source((Emitter(kind, size, (x, y, z), (u, v, w)),))
+    x, y, z = (in_mm(at - first, voxel) for at in position[:3])
+    u, v, w = direction[:3].tolist()
+    return Emitter(kind, size, (x, y, z), (u, v, w))
 
 
-def _rows(settings: Settings, key: str, default: list[int] | None) -> np.ndarray:
-    """A row of four for each source."""
+def initial_weight(settings: Settings) -> float:
+    stated = float(_row(settings, "srcpos", None)[3])
+    return (settings.number("srcweight", stated) if _chosen(settings) == 0 else stated) or 1.0
+
+
+def _chosen(settings: Settings) -> int:
+    """A positive ID launches only that source, counted from 1."""
+    return max(int(settings.number("srcid", 0)) - 1, 0)
+
+
+def _row(settings: Settings, key: str, default: list[int] | None) -> np.ndarray:
+    """The four numbers of the source that is launched."""
     rows = np.atleast_2d(settings.array(key, default))
     least = 1 if key == "srcparam1" else 3
     if rows.ndim != 2 or not least <= rows.shape[1] <= 4 or not np.isfinite(rows[:, :3]).all():
         raise InputError(
             f"{settings.where(key)} must be three or four numbers, not {settings.get(key)!r:.60}"
         )
-    return np.pad(rows, [(0, 0), (0, 4 - rows.shape[1])])
+    if _chosen(settings) >= len(rows) > 1:
+        raise InputError(f"{settings.where('srcid')} is past the {len(rows)} sources")
+    return np.pad(rows[min(_chosen(settings), len(rows) - 1)], (0, 4 - rows.shape[1]))
 
 
-def _unsupported(
-    settings: Settings, kind: str, positions: np.ndarray, directions: np.ndarray, sizes: np.ndarray
-) -> str | None:
+def _unsupported(settings: Settings, kind: str, wide: bool, focus: float, hole: float) -> str | None:
     if kind not in _KINDS:
         return f"the source is of type {kind!r}"
-    if len(positions) > 1:
-        return f"the run has {len(positions)} sources"
+    if (count := len(np.atleast_2d(settings.array("srcpos")))) > 1 and settings.number("srcid", 0) <= 0:
+        return f"the run has {count} sources"
     if settings.get("angleinvcdf") is not None:
         return "the source has its own distribution of angles"
-    if directions[0, 3] != 0 and kind != "isotropic":
-        return f"the beam is not collimated (its direction's fourth number is {directions[0, 3]:g})"
-    if kind == "disk" and sizes[0, 1] != 0:
+    # A focus does nothing to a pencil. In its place NaN asks for isotropic light, and −Inf for Lambertian.
+    if kind != "isotropic" and (focus == -np.inf or (wide and focus != 0)):
+        return f"the beam is not collimated (its direction's fourth number is {focus:g})"
+    if kind == "disk" and hole != 0:
         return "the disk has a hole"
     return None

@@ -1,6 +1,7 @@
 """MCX's input JSON and pmcx's dictionary, both looked up by pmcx's names."""
 
-from collections.abc import Mapping
+import difflib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -8,35 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from adobench.base.errors import InputError
+from adobench.readers.mcx import keys
 from adobench.readers.mcx.jdata import decode_array, read_json
 
-#: pmcx's name: its place in MCX's input.
-_PLACES = {
-    "nphoton": "Session.Photons",
-    "isnormalized": "Session.DoNormalize",
-    "outputtype": "Session.OutputType",
-    "bc": "Session.BCFlags",
-    "tstart": "Forward.T0",
-    "tend": "Forward.T1",
-    "tstep": "Forward.Dt",
-    "srctype": "Optode.Source.Type",
-    "srcpos": "Optode.Source.Pos",
-    "srcdir": "Optode.Source.Dir",
-    "srcparam1": "Optode.Source.Param1",
-    "srcid": "Optode.Source.ID",
-    "omega": "Optode.Source.Frequency",
-    "angleinvcdf": "Optode.Source.AngleInverseCDF",
-    "shape": "Domain.Dim",
-    "unitinmm": "Domain.LengthUnit",
-    "steps": "Domain.Step",
-    "issrcfrom0": "Domain.OriginType",
-    "prop": "Domain.Media",
-    "polprop": "Domain.MieScatter",
-    "invcdf": "Domain.InverseCDF",
-    "volumefile": "Domain.VolumeFile",
-    "mediaformat": "Domain.MediaFormat",
-    "shapes": "Shapes",
-}
+_BRANCHES = ("session", "forward", "domain", "optode", "optode.source")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +21,26 @@ class Settings:
     values: Mapping[str, Any]
     labels: Mapping[str, str] = field(default_factory=dict)  # what the file calls a setting, if not that
     folder: Path = Path()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
-    def from_tree(cls, name: str, tree: Any, folder: Path = Path()) -> Self:
-        keys = {str(key).lower().partition(".")[0] for key in tree} if isinstance(tree, Mapping) else set()
-        if keys & {"optode", "domain"}:
-            return cls(name, {key: look_up(tree, place) for key, place in _PLACES.items()}, _PLACES, folder)
-        if keys & {"prop", "srcpos"}:
-            return cls(name, {str(key).lower(): value for key, value in tree.items()}, folder=folder)
-        raise InputError(f"{name} is neither MCX's input (Optode, Domain) nor pmcx's settings (srcpos, prop)")
+    def from_tree(cls, name: str, tree: Any, folder: Path = Path(), doubled: tuple[str, ...] = ()) -> Self:
+        tops = {str(key).lower().partition(".")[0] for key in tree} if isinstance(tree, Mapping) else set()
+        if tops & {"optode", "domain"}:
+            values = {key: look_up(tree, place) for key, place in keys.PLACES.items()}
+            labels, stated, known = keys.PLACES, list(_leaves(tree)), keys.KNOWN_IN_MCX
+        elif tops & {"prop", "srcpos"}:
+            values = {str(key).lower(): value for key, value in tree.items()}
+            labels, stated, known = {}, list(map(str, tree)), keys.KNOWN_IN_PMCX
+        else:
+            raise InputError(
+                f"{name} is neither MCX's input (Optode, Domain) nor pmcx's settings (srcpos, prop)"
+            )
+        warnings = [
+            f"Warning: {name} has the key {key} twice. Like MCX, the check took the first." for key in doubled
+        ]
+        warnings += [_unknown(name, key, known) for key in stated if key.lower() not in known]
+        return cls(name, values, labels, folder, tuple(warnings))
 
     def get(self, key: str) -> Any:
         value = self.values.get(key)
@@ -83,9 +70,35 @@ class Settings:
     def word(self, key: str, default: str) -> str:
         return default if self.get(key) is None else str(self.get(key)).strip().lower()
 
+    def refuse_other_physics(self) -> None:
+        for key, reason in keys.REFUSED.items():
+            if self.get(key) is not None:
+                raise InputError(f"{self.where(key)} {reason}")
+        for key, (default, other, reason) in keys.BOUNDED.items():
+            if not min(default, other) <= self.number(key, default) <= max(default, other):
+                raise InputError(f"{self.where(key)} {reason}")
+        if np.size(self.get("seed")) > 1 or self.word("seed", "").endswith((".mch", ".jdat")):
+            raise InputError(f"{self.where('seed')} {keys.REFUSED['detphotons']}")
+
 
 def read_settings(path: Path) -> Settings:
-    return Settings.from_tree(str(path), read_json(path), path.parent)
+    if path.suffix.lower() == ".inp":
+        raise InputError(
+            f"{path} is in MCX's old input format, which is not read. Have MCX turn it into JSON, with the "
+            "flags of the run: mcx -f NAME.inp --dumpjson NAME.json"
+        )
+    doubled: list[str] = []
+
+    def first_of_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        kept: dict[str, tuple[str, Any]] = {}
+        for key, value in pairs:
+            if key.lower() in kept:
+                doubled.append(key)
+            kept.setdefault(key.lower(), (key, value))
+        return dict(kept.values())
+
+    tree = read_json(path, first_of_each)
+    return Settings.from_tree(str(path), tree, path.parent, tuple(dict.fromkeys(doubled)))
 
 
 def look_up(tree: Any, place: str) -> Any:
@@ -96,3 +109,17 @@ def look_up(tree: Any, place: str) -> Any:
     first, _, rest = place.lower().partition(".")
     nested = look_up(entries.get(first), rest) if rest else None
     return entries.get(place.lower()) if nested is None else nested
+
+
+def _leaves(tree: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for key, value in tree.items():
+        place = f"{prefix}{key}"
+        if place.lower() not in _BRANCHES:
+            yield place
+        elif isinstance(value, Mapping):
+            yield from _leaves(value, f"{place}.")
+
+
+def _unknown(name: str, key: str, known: frozenset[str]) -> str:
+    near = "".join(f" (is it {each}?)" for each in difflib.get_close_matches(key.lower(), known, 1, 0.85))
+    return f"Warning: {name} has the unknown key {key}{near}. It was taken to change nothing."
