@@ -5,6 +5,7 @@ One rule holds for every coordinate. Left out, it is integrated over; numbers gi
 """
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,8 +17,8 @@ from ado.estimate import Estimate, warn_if_inaccurate, warn_if_infinite
 from ado.layers.fresnel import diffuse_reflectivity
 from ado.layers.light import Lighting
 from ado.layers.refinement import converged
-from ado.layers.request import Coordinate, Request
-from ado.layers.transform import StackTransform
+from ado.layers.request import Coordinate, Request, Span
+from ado.layers.transform import FEW_SOLVES, StackTransform
 from ado.numerics import EPSILON, Array
 from ado.sources import DEFAULT_SOURCE, DiffuseLight, Source
 from ado.stack import Stack
@@ -178,6 +179,15 @@ def _modulated(request: Request, frequency: Array, rtol: float) -> Estimate:
 
 def _transformed(request: Request, s: Array, rtol: float) -> Estimate:
     """(s, cell)."""
+    if request.fx and 1 < (distinct := np.unique(request.fx.lower)).size <= FEW_SOLVES:
+        # Each climbs only as far as it has to.
+        value, error = np.zeros((len(s), *request.shape), s.dtype), np.zeros((len(s), *request.shape))
+        for fx in distinct:
+            alone = np.full((1,) * len(request.shape), fx)
+            part = _transformed(one := replace(request, fx=Span(alone, alone)), s, rtol)
+            for whole, found in (value, part.value), (error, part.error):
+                np.copyto(whole, found.reshape(len(s), *one.shape), where=request.fx.lower == fx)
+        return Estimate(value.reshape(len(s), -1), error.reshape(len(s), -1))
     at_level = partial(StackTransform, request, reach=float(np.abs(s).max()))
     return converged(at_level, lambda transform, tolerance: transform(s, tolerance), rtol)
 

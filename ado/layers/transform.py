@@ -24,7 +24,8 @@ _ROUNDING = 2e-10
 """Relative, of a solution: see the least decay in eigenmodes.py."""
 _NOISE = 1e-14
 """The same from one wave number to the next, which is what a tail's cancellation leaves."""
-_FEW_SOLVES = 8
+FEW_SOLVES = 8
+"""For more spatial frequencies than this, a reduced basis pays."""
 _LATTICE_HALVINGS = 2
 
 
@@ -98,7 +99,7 @@ class _OverPlane(_OneSource):
             2 * np.pi * np.abs(request.fx.lower if request.fx else np.array(0.0))
         )
         self._footprint = footprint_of(source).transform(self._q)[self._index]
-        many = self._q.size > _FEW_SOLVES
+        many = self._q.size > FEW_SOLVES
         self.model = Model(
             self.lighting, level, float(self._q[-1]), reach, float(self._q[0]) if many else None
         )

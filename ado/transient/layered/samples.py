@@ -62,11 +62,11 @@ class Samples:
             self.beam_profile, self._count = self._profile[self._place], self._q.size
         self.finest = Mesh(len(STEPS) - 1, self._in_space * (len(LATTICE_STEPS) - 1))
 
-    def share(self, level: int, mesh: Mesh) -> Share:
-        """What this level adds to the one below it."""
+    def share(self, level: int, mesh: Mesh, whole: bool = False) -> Share:
+        """What this level adds to the one below it, or else the `whole` of it."""
         table = self._table(level, mesh)
         sizes = np.abs(table)
-        if level:
+        if not whole:
             table = table - self._table(level - 1, mesh)
         weights, (across, other) = self._clock.weights(mesh.in_s), self._across(mesh.in_q)
         readings = _real_sums(weights[0], table)
@@ -78,14 +78,16 @@ class Samples:
         noise = _NOISE * np.sqrt(np.tensordot(np.abs(weights[0]) ** 2, sizes**2, 1))
         return Share(value, from_s, from_q, self._results(np.abs(across), noise, sign=1))
 
-    def effort(self, level: int, mesh: Mesh) -> float:
+    def effort(self, level: int, mesh: Mesh, whole: bool) -> float:
         """Roughly the seconds that `share` would still take."""
         seconds = 0.0
-        for one in range(max(level - 1, 0), level + 1):
+        for one in [level] if whole else [level - 1, level]:
             known = min(one, max(self._solved, default=0))
             part = self.level(known)
             slices = len(part.lighting.slices)
-            each = slices * (1e-4 + 3e-3 * (160 / (part.model.batch * slices)) ** 1.25) * 2.5 ** (one - known)
+            each = (
+                slices * (1e-4 + 2.3e-3 * (160 / (part.model.batch * slices)) ** 1.25) * 2.5 ** (one - known)
+            )
             seconds += each * np.count_nonzero(self._missing(one, mesh)[2])
         return seconds
 
