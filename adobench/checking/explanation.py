@@ -18,10 +18,7 @@ def summary(
     telling = _most_telling(judgements, decisive)
     lines = [telling.verdict.reason if len(judgements) == 1 else _over_tallies(judgements, telling)]
     if diagnosis:
-        causes = [
-            f"{'Or' if index else 'Likely cause'}: {cause}." for index, cause in enumerate(diagnosis.causes)
-        ]
-        lines = [*filter(None, [diagnosis.lead]), *lines, *causes, *diagnosis.remarks]
+        lines = [diagnosis.lead, *diagnosis.remarks, *lines] if diagnosis.lead else lines + diagnosis.remarks
     photons = (telling.recording.setup.photons or math.nan) * telling.verdict.photon_factor
     if telling.verdict.status is Status.INCONCLUSIVE and math.isfinite(photons):
         lines.append(f"That is about {round_up(photons):.2g} photons in all.")

@@ -6,7 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from adobench.model.axes import AXES
 from adobench.model.case import Case
+from adobench.model.cells import Cells
+from adobench.model.observables import Observable
+
+_PATHS = 48
+_BLUR = 0.15  # of the distance gone; a narrower cloud would be a bump on which a fit gets stuck
 
 
 def anisotropy(case: Case) -> float:
@@ -38,20 +44,85 @@ def diffuse_sources(case: Case, nodes: int) -> Iterator[tuple[float, np.ndarray,
             yield weight * emitter.power, emitter.position + node * length * direction, emitter.size or 0
 
 
-def centre_of_light(case: Case) -> np.ndarray:
-    """Exact, in an infinite medium: one transport mean free path along each beam."""
-    powers, places, _ = zip(*diffuse_sources(case, 1), strict=True)
-    return np.average(places, axis=0, weights=powers)
+def is_guided(case: Case, observable: Observable, cells: Cells) -> bool:
+    """Whether `light_by_path` knows this tally: steady light in one medium, with at most one face."""
+    if case.is_layered:
+        outside = all(e.position[2] <= 0 and e.kind not in ("point", "diffuse") for e in case.source.emitters)
+        if math.isfinite(case.stack.thickness) or len(case.stack.layers) > 1 or not outside:
+            return False
+    return (
+        cells.are_steady and "fx" not in cells and observable.name in ("fluence", "absorption", "reflectance")
+    )
 
 
-def rough_log_fluence(case: Case, centres: np.ndarray, widths: np.ndarray) -> np.ndarray:
-    """For cells given by rows of (x, y, z) or (rho, z). Only differences between cases mean anything."""
-    transport, decay = transport_coefficient(case), attenuation(case)
-    # Any less, and each node would be a bump on which a fit gets stuck.
-    blur = np.sum(widths**2, axis=1) / 12 + (0.5 / transport) ** 2
-    terms = []
-    for power, point, size in diffuse_sources(case, 4):
-        r = np.sqrt(np.sum((centres - point[-centres.shape[1] :]) ** 2, axis=1) + blur + size**2 / 2)
-        diffuse = decay**2 / case.medium.mua * (1 - case.medium.mua / transport) / r
-        terms.append(np.log(power * (diffuse + np.exp((decay - transport) * r) / r**2)) - decay * r)
-    return np.logaddexp.reduce(terms, axis=0)
+def light_by_path(case: Case, observable: Observable, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
+    """Lengths of path, and roughly what each adds to each cell. Only ratios of such sums mean anything.
+
+    Photons that have gone equally far are taken for a Gaussian cloud, with the exact mean and mean square
+    of their displacement. A surface is a negative image of the cloud.
+    """
+    medium = case.geometry.media[0]
+    transport = transport_coefficient(Case("", medium))
+    reduced = max(transport - medium.mua, 1e-3 * transport)
+    paths = np.geomspace(0.03 / transport, 40 / max(medium.mua, 1e-4 * transport), _PATHS)
+    path = paths.reshape(-1, *(1,) * len(cells.shape))
+    ahead = -np.expm1(-reduced * path) / reduced
+    light = np.zeros((_PATHS, *cells.shape))
+    for emitter in case.source.emitters:
+        heading = np.array(emitter.direction) / np.linalg.norm(emitter.direction) * (emitter.kind != "point")
+        variance = (2 * (path - ahead) / reduced - heading @ heading * ahead**2) / 3 + (_BLUR * ahead) ** 2
+        centre = {
+            name: at + along * ahead for name, at, along in zip("xyz", emitter.position, heading, strict=True)
+        }
+        profile = (emitter.size or 0) ** 2 / 4 * (1 - heading**2)
+        width = {name: np.sqrt(variance + extra) for name, extra in zip("xyz", profile, strict=True)}
+        share = emitter.power * path * np.exp(-medium.mua * path)
+        if case.is_layered:
+            share = (
+                share
+                * _under_surface(case, observable, cells, ahead, width["z"], reduced)
+                / (path if observable.name == "reflectance" else 1)
+            )
+        for name in ("x", "y") if case.is_layered else ("x", "y", "z"):
+            if name in cells:
+                share = share * _along(cells, name, centre[name], width[name])
+        for name, spread in [
+            ("rho", width["x"]),
+            ("r", np.sqrt(variance + heading @ heading * ahead**2 / 3)),
+        ]:
+            if name in cells:
+                share = share * _around(cells, name, spread)
+        light += share
+    return paths, light * (medium.mua if observable.name == "absorption" else 1)
+
+
+def _under_surface(
+    case: Case, observable: Observable, cells: Cells, depth: np.ndarray, width: np.ndarray, reduced: float
+) -> np.ndarray:
+    """The cloud's density in depth, or what escapes while the logarithm of its path grows by 1."""
+    # The fluence extrapolates to 0 at 2 A / 3 mus' outside. A is about the cube of the relative index.
+    image = depth + 4 / (3 * reduced) * max(case.stack.media[0].n / case.stack.n_above, 1) ** 3.2
+    if observable.name == "reflectance":
+        return np.sum([each / width * np.exp(-((each / width) ** 2) / 2) for each in (depth, image)], axis=0)
+    within = cells if "z" in cells else Cells.grid(z=[0, math.inf])
+    return _along(within, "z", depth, width) - _along(within, "z", -image, width)
+
+
+def _along(cells: Cells, name: str, centre: np.ndarray, width: np.ndarray) -> np.ndarray:
+    """A Gaussian at points, or its integral over bins."""
+    lower, upper = ((bound - centre) / width for bound in cells.bounds[name])
+    if not cells.is_binned(name):
+        return np.exp(-(lower**2) / 2) / width
+    side = np.where(lower > 0, -1, 1)  # the far tail keeps its digits
+    return side * (special.ndtr(side * upper) - special.ndtr(side * lower))
+
+
+def _around(cells: Cells, name: str, width: np.ndarray) -> np.ndarray:
+    """The same for rings, or for spherical shells."""
+    lower, upper = ((bound / width) ** 2 / 2 for bound in cells.bounds[name])
+    dimensions = AXES[name].lengths
+    if not cells.is_binned(name):
+        return np.exp(-lower) / width**dimensions
+    if dimensions == 2:
+        return np.exp(-lower) - np.exp(-upper)
+    return special.gammaincc(1.5, lower) - special.gammaincc(1.5, upper)

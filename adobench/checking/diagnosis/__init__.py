@@ -1,11 +1,15 @@
-"""Why a result failed."""
+"""Why a result failed. docs/causes.md lists the mistakes that are tried, and says when one is named."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from adobench.checking.diagnosis.causes import Cause
+from adobench.checking.diagnosis.description import describe
+from adobench.checking.diagnosis.evidence import Evidence
 from adobench.checking.diagnosis.search import find_causes
 from adobench.checking.judgement import Judgement
+
+_MOST_CAUSES = 2  # more that fit equally well are guesses
 
 
 @dataclass(frozen=True)
@@ -19,8 +23,18 @@ class Diagnosis:
 
 def diagnose(judgements: Sequence[Judgement]) -> Diagnosis:
     """From all the tallies of a run, of which at least one failed."""
-    first = next(judgement for judgement in judgements if judgement.failed)
-    causes = []
-    if not first.recording.case.is_layered and first.recording.field.cells.are_steady:
-        causes = find_causes(first.recording, first.comparison, first.noise, first.criteria)
-    return Diagnosis(causes, [] if causes else ["None of the usual mistakes explains it."])
+    evidence = Evidence(judgements)
+    causes = find_causes(evidence)
+    if 0 < len(causes) <= _MOST_CAUSES:
+        others = [f"Or, fitting as well: {cause}." for cause in causes[1:]]
+        return Diagnosis(causes, others, f"Likely cause: {causes[0]}.")
+    lead, remarks = describe(evidence)
+    if causes:
+        kinds = ", ".join(dict.fromkeys(cause.kind for cause in causes))
+        remarks.append(
+            f"Several mistakes fit equally well ({kinds}). More photons or more tallies would tell them "
+            f"apart."
+        )
+    else:
+        remarks.append("None of the usual mistakes explains it.")
+    return Diagnosis([], remarks, lead)

@@ -1,260 +1,210 @@
-"""Fitting the exact solution to a result that failed, by changing a few things about its case."""
+"""Fitting the exact solution to a run that failed, by turning a few dials of its case.
+
+Exact solutions are dear, so each step is planned on a forecast: the nearest solution, changed as diffusion
+theory says it would be, and corrected by how far that was off between the cases solved so far.
+"""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize
 
-from adobench.checking.comparison import Comparison, compare
-from adobench.checking.noise import NoiseModel
-from adobench.engines.diffusion import anisotropy, rough_log_fluence, transport_coefficient
+from adobench.base.errors import InputError
+from adobench.checking.diagnosis.dials import Dial, Dials
+from adobench.checking.diagnosis.evidence import Evidence, as_recorded, cost
+from adobench.checking.diagnosis.exhibit import Exhibit
+from adobench.engines.diffusion import is_guided, light_by_path
 from adobench.model.case import Case
-from adobench.model.phase import Phase
-from adobench.model.source import Source
-from adobench.readers.recording import Recording
-from adobench.statistics.regions import draw_regions
-from adobench.statistics.verdict import Criteria, Status
 
-SHIFTS = ("x", "y", "z")
-_WELL_FILLED = 0.2  # relative noise
-_FEWEST_CELLS = 100  # a fault can inflate the noise, until no cell seems well filled
-_MODEL_ERROR = 0.002  # no cell weighs more than one that is this precise
-_WORTH_A_ROUND = 0.95
-_MOST_MEDIA = 9
-_RTOL = 0.005  # the solver's true error is far smaller
-_PROBE = 0.1
-_LOG_RANGE = (-6, 6)
-_G_RANGE = (-0.95, 0.99)
+PROBE = 0.1
+# How many new cases may be solved, by what a tally costs. Counting seconds would not be reproducible.
+_BUDGET = (160, 24, 12, 8)
+_INFINITE_BUDGET = 11  # there diffusion theory saves steps
+_FEWEST_CELLS = 8
+_ROUNDS = 6
+_WORTH_A_ROUND = 0.93
+_FORECAST_ERROR = 0.3  # of the change that it foresees
+_FURTHEST = 7  # from the stated case, in a logarithm
+_LONGEST_STEP = 1.2  # without diffusion theory
+_OFF_THE_PATH = 0.05  # the weight of a solved case that these dials cannot reach
+_DIMMEST = 0.05  # of the value found: without diffusion theory, a dimmer cell gives no useful slope
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    point: np.ndarray
     case: Case
-    scale: float  # the result over the exact values of `case`
+    factor: float  # the result over the exact values of `case`
     misfit: float  # the mean square residual, in units of the noise
-    comparison: Comparison
+    hope: float  # the least that the misfit may turn out to be, if this is a forecast
 
 
 class Fitter:
-    """Weighted least squares in log(found / exact), over the well-filled cells of a small recording."""
+    """Weighted least squares in log(found / exact), over the well-filled cells of the cheapest tallies."""
 
-    def __init__(self, recording: Recording, noise: NoiseModel, criteria: Criteria) -> None:
-        self.recording, self.noise, self.criteria = recording, noise, criteria
-        self._comparisons: dict[Case, Comparison] = {}
-        cells = recording.field.cells
-        weights = self._cell_weights(self._compared(recording.case))
-        self._used = weights > 0
-        self._weights = weights[self._used]
-        self._centres, self._widths = (
-            np.column_stack(
-                [np.broadcast_to(measure(name), cells.shape)[self._used] for name in cells.bounds]
-            )
-            for measure in (cells.centres, cells.widths)
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence, self.exhibits = evidence, _cheapest(evidence)
+        self.case, self.dials = evidence.case, Dials(evidence.case, [each.cells for each in self.exhibits])
+        self._guided = [
+            is_guided(self.case, each.comparison.observable, each.cells) for each in self.exhibits
+        ]
+        self.is_guided = all(self._guided)
+        self.cost = max(map(cost, self.exhibits))
+        self.budget = _INFINITE_BUDGET if self.is_guided and not self.case.is_layered else _BUDGET[self.cost]
+        weights = [_weights(each) for each in self.exhibits]
+        self._used = [each > 0 for each in weights]
+        counts = np.array([used.sum() for used in self._used])
+        self._weights = np.concatenate(
+            [w[w > 0] / max(n, 1) ** 0.25 for w, n in zip(weights, counts, strict=True)]
         )
+        self._weights /= math.sqrt(np.sqrt(counts).sum() or 1)
+        self._scales = np.repeat([bool(each.comparison.observable.axes) for each in self.exhibits], counts)
+        self._solved: dict[tuple[float, ...], tuple[np.ndarray, np.ndarray]] = {}
+        self._paid_for: set[Hashable] = {_tables(self.case)}
+        self.origin = np.zeros(len(self.dials.numbers))
 
     @property
     def cell_count(self) -> int:
         return self._weights.size
 
-    @property
-    def is_spent(self) -> bool:
-        """Each new albedo or phase function costs a second or two; another source or scale costs little."""
-        return (
-            len(
-                {
-                    (f"{case.medium.mus / case.medium.mua:.10g}", case.medium.phase)
-                    for case in self._comparisons
-                }
-            )
-            >= _MOST_MEDIA
-        )
+    def trial(self, point: np.ndarray, *, scaled: bool = False) -> Fit | None:
+        """How well the case there fits as it is, or times the best constant. None if it can't be solved."""
+        case = self.dials.case_at(point)
+        if (key := tuple(point)) not in self._solved:
+            if _tables(case) not in self._paid_for and self.budget <= 0:
+                return None
+            self.budget -= _tables(case) not in self._paid_for
+            self._paid_for.add(_tables(case))
+            try:
+                logs = self._logs(case)
+            except InputError:
+                return None
+            self._solved[key] = logs, logs + self._rough(case)
+        residuals, factor = self._weighted(self._solved[key][0], scaled)
+        return Fit(point, case, factor, float(residuals @ residuals), float(residuals @ residuals))
 
-    def trial(self, case: Case, *, scaled: bool = False) -> Fit:
-        """How well `case` fits as it is, or times the best constant."""
-        residuals, scale = self._weighted(self._logs(case), scaled)
-        return Fit(case, scale, float(np.mean(residuals**2)), self._compared(case))
+    def best_solved(self, *, scaled: bool) -> Fit:
+        fits = [self.trial(np.array(point), scaled=scaled) for point in [self.origin, *self._solved]]
+        return min((fit for fit in fits if fit), key=lambda fit: fit.misfit)
 
-    def forecast(self, names: Sequence[str], anchor: Case, *, scaled: bool) -> tuple[Case, float]:
-        """The best case and its misfit if `names` vary, without a new exact solution.
+    def forecast(self, dials: Sequence[Dial], anchor: Fit, *, scaled: bool) -> Fit:
+        """The best case that these dials can reach, judged from a solved one, without a new solution."""
+        directions = np.array([self.dials.direction(dial) for dial in dials])
+        start = np.linalg.lstsq(directions.T, anchor.point)[0]
+        logs, unforeseen = self._solved[tuple(anchor.point)]
+        slopes = self._slopes(anchor.point, directions)
 
-        The names are mua, mus, g, lengths (mua and mus together), similar (g and mus, at the same mus')
-        and the source's x, y and z. The fluence is the exact one of `anchor`, changed as diffusion theory
-        says it would be, and corrected by how far that was off in the media solved so far.
-        """
-        logs, slopes = self._unforeseen(anchor), self._slopes(anchor)
+        def foreseen(turns: np.ndarray) -> np.ndarray:
+            point = turns @ directions
+            return unforeseen + (point - anchor.point) @ slopes - self._rough(self.dials.case_at(point))
 
-        def changed(changes: np.ndarray) -> Case:
-            return _changed(self.recording.case, dict(zip(names, changes.tolist(), strict=True)))
+        reach = _FURTHEST if self.is_guided else _LONGEST_STEP
+        bounds = start - reach, start + reach
+        turns = optimize.least_squares(
+            lambda turns: self._weighted(foreseen(turns), scaled)[0],
+            start,
+            bounds=bounds,
+            ftol=1e-3,
+            max_nfev=20,
+        ).x
+        ahead = foreseen(turns)
+        residuals, factor = self._weighted(ahead, scaled)
+        change = self._weighted(ahead - logs, scaled)[0]
+        left = float(np.linalg.norm(residuals))
+        hope = max(left - _FORECAST_ERROR * float(np.linalg.norm(change)), 0)
+        if np.abs(turns - start).max() > 0.99 * reach and left**2 < anchor.misfit / 2:
+            hope = 0  # it is still on its way
+        point = turns @ directions
+        return Fit(point, self.dials.case_at(point), factor, left**2, hope**2)
 
-        def residuals(changes: np.ndarray) -> np.ndarray:
-            case = changed(changes)
-            correction = (_coordinates(case) - _coordinates(anchor)) @ slopes
-            return self._weighted(logs + correction - self._rough(case), scaled)[0]
-
-        moved = shift_between(self.recording.case, anchor) * transport_coefficient(self.recording.case)
-        best = np.array([moved[SHIFTS.index(name)] if name in SHIFTS else 0 for name in names], dtype=float)
-        if names:
-            best = optimize.least_squares(residuals, best, ftol=1e-4, max_nfev=30).x
-        return changed(best), float(np.mean(residuals(best) ** 2))
-
-    def fit(self, names: Sequence[str], anchor: Case, *, scaled: bool, rounds: int) -> Fit:
-        """Forecast, solve exactly there, and forecast again from that, while the gain is worth it."""
-        best = self.trial(self.forecast(names, anchor, scaled=scaled)[0], scaled=scaled)
-        for _ in range(rounds - 1):
-            case, misfit = self.forecast(names, best.case, scaled=scaled)
-            if misfit > _WORTH_A_ROUND * best.misfit or (self.is_spent and names[0] not in SHIFTS):
+    def fit(self, dials: Sequence[Dial], start: Fit, *, scaled: bool, to_beat: float) -> Fit | None:
+        """Solve at `start`, and then where the forecast from the best so far says, while there is hope."""
+        best = self.trial(start.point, scaled=scaled)
+        for _ in range(_ROUNDS - 1):
+            if best is None:
                 break
-            best = min(best, self.trial(case, scaled=scaled), key=lambda fit: fit.misfit)
+            ahead = self.forecast(dials, best, scaled=scaled)
+            is_hopeless = ahead.hope > to_beat and ahead.misfit > best.misfit / 2
+            if ahead.misfit > _WORTH_A_ROUND * best.misfit or is_hopeless:
+                break
+            if (fit := self.trial(ahead.point, scaled=scaled)) is None:
+                break
+            best = min(best, fit, key=lambda each: each.misfit)
         return best
 
-    def centred(self, names: Sequence[str]) -> Case:
-        """The case with its source moved along these axes, until its light has the result's centre."""
-        case = self.recording.case
-        for _ in range(2):
-            case = shifted(case, self.centre_offset(case) * np.isin(SHIFTS, names))
-        return case
-
-    def centre_offset(self, case: Case) -> np.ndarray:
-        """From the centre of the case's light to that of the result's, along x, y and z."""
-        comparison, cells = self._compared(case), self.recording.field.cells
-        found, exact = (
-            np.where(comparison.include, values, 0) * cells.volumes()
-            for values in (comparison.field.values, comparison.exact)
-        )
-        if not (found.sum() > 0 and exact.sum() > 0):
-            return np.zeros(3)
-        excess = found / found.sum() - exact / exact.sum()
-        return np.array([np.sum(excess * cells.centres(n)) if n in cells.bounds else 0 for n in SHIFTS])
-
-    def first_guess(self, names: Sequence[str]) -> Case:
-        """A medium near the truth, however far off the stated one is.
-
-        All cells weigh the same, since diffusion theory is at its worst in the most precise ones.
-        """
-        case = self.recording.case
-        logs = self._unforeseen(case)
-
-        def changed(changes: np.ndarray) -> Case:
-            return _changed(case, dict(zip(names, changes.tolist(), strict=True)))
-
-        def residuals(changes: np.ndarray, scaled: bool) -> np.ndarray:
-            left = logs - self._rough(changed(changes))
-            return left - scaled * left.mean()
-
-        plain, scaled = (
-            optimize.least_squares(residuals, np.zeros(len(names)), args=(free,), ftol=1e-4, max_nfev=30)
-            for free in (False, True)
-        )
-        return changed((scaled if scaled.cost < plain.cost / 4 else plain).x)
-
-    def spread_ratio(self) -> float:
-        """How many times as far from its centre the result's light lies as the stated case's."""
-        comparison = self._compared(self.recording.case)
-        volumes, variances = comparison.field.cells.volumes(), []
-        for values in (comparison.field.values, comparison.exact):
-            light = (values * volumes)[self._used] + 1e-300
-            offsets = self._centres - np.average(self._centres, axis=0, weights=light)
-            variances.append(np.average(np.sum(offsets**2 + self._widths**2 / 12, axis=1), weights=light))
-        return math.sqrt(variances[0] / variances[1]) if variances[1] else 1
-
-    def probe(self, names: Sequence[str], anchor: Case) -> None:
-        """Solve media beside `anchor`, so that forecasts from there are right to first order."""
-        for name in names:
-            self._compared(_changed(anchor, {name: _PROBE}))
-
-    def explains(self, fit: Fit) -> bool:
-        """Whether the result would no longer fail, if this were what it claimed to be."""
-        comparison = replace(fit.comparison, field=fit.comparison.field.scaled(1 / fit.scale))
-        lenient = replace(
-            self.criteria, tolerance=max(self.criteria.tolerance, self.criteria.resolution / 10)
-        )
-        return (
-            bool(comparison.include.any()) and self.noise.judge(comparison, lenient).status is not Status.FAIL
-        )
-
-    def _compared(self, case: Case) -> Comparison:
-        if case not in self._comparisons:
-            other = replace(
-                self.recording, case=case, field=self.recording.field.scaled(self._reconversion(case))
-            )
-            self._comparisons[case] = compare(other, self.criteria, rtol=_RTOL)
-        return self._comparisons[case]
-
-    def _reconversion(self, case: Case) -> float:
-        """What was absorbed became a fluence by way of the stated mua, so another mua gives another one."""
-        absorbed = self.recording.setup.quantity in ("energy", "absorption")
-        return self.recording.case.medium.mua / case.medium.mua if absorbed else 1
-
-    def _cell_weights(self, comparison: Comparison) -> np.ndarray:
-        values = comparison.field.values
-        lit, weights = comparison.include & (values > 0), np.zeros(values.shape)
-        if lit.any():
-            regions = draw_regions(comparison.field.cells, values, lit)
-            noises = self.noise.noises(replace(comparison, exact=values), regions)
-            spread = np.min([noise.relative(regions.integral(values)) for noise in noises[-2:]], axis=0)
-            spread = np.minimum(spread[regions.family == "cells"][regions.leaf_of], 1e3)
-            limit = max(_WELL_FILLED, np.sort(spread)[:_FEWEST_CELLS][-1])
-            weights[lit] = (spread <= limit) / np.hypot(spread, _MODEL_ERROR)
-        return weights
+    def rough_misfit(self, case: Case, factor: float = 1.0) -> float:
+        """By diffusion theory alone, for a case that no dial reaches."""
+        logs = self._logs(self.case) + self._rough(self.case) - self._rough(case) - math.log(factor)
+        return float(np.sum(self._weighted(logs, False)[0] ** 2))
 
     def _logs(self, case: Case) -> np.ndarray:
-        comparison = self._compared(case)
-        found, exact = (
-            np.maximum(a[self._used], 1e-150) for a in (comparison.field.values, comparison.exact)
-        )
-        return np.log(found) - np.log(exact)
+        logs = []
+        for exhibit, used, guided in zip(self.exhibits, self._used, self._guided, strict=True):
+            solved = self._evidence.solved(exhibit, case)
+            found = np.where(solved.found[used] == 0, 1e-150, solved.found[used])
+            ratio = solved.exact[used] / found
+            least = 1e-150 if guided else _DIMMEST
+            logs.append(-np.log(np.where(np.abs(ratio) > least, ratio, least) + 0j))
+        return np.concatenate(logs)
 
     def _rough(self, case: Case) -> np.ndarray:
-        return rough_log_fluence(case, self._centres, self._widths) - math.log(self._reconversion(case))
+        logs = []
+        for exhibit, used, guided in zip(self.exhibits, self._used, self._guided, strict=True):
+            light = np.ones(used.shape)
+            if guided:
+                light = light_by_path(case, exhibit.comparison.observable, exhibit.cells)[1].sum(axis=0)
+            light = light * as_recorded(exhibit.recording.setup.quantity, self.case, case)
+            logs.append(np.log(np.maximum(light[used], 1e-150)))
+        return np.concatenate(logs)
 
-    def _unforeseen(self, case: Case) -> np.ndarray:
-        return self._logs(case) + self._rough(case)
-
-    def _slopes(self, anchor: Case) -> np.ndarray:
-        """The gradient of what diffusion theory misses, from secants to the other media; the nearest lead."""
-        others = [case for case in self._comparisons if case.source == anchor.source and case != anchor]
-        if not others:
-            return np.zeros((3, self.cell_count))
-        steps = np.array([_coordinates(case) for case in others]) - _coordinates(anchor)
-        changes = np.array([self._unforeseen(case) for case in others]) - self._unforeseen(anchor)
-        weights = 1 / (np.sum(steps**2, axis=1, keepdims=True) + _PROBE**2)
-        return np.linalg.lstsq(weights * steps, weights * changes, rcond=1e-3)[0]
+    def _slopes(self, anchor: np.ndarray, directions: np.ndarray) -> np.ndarray:
+        """The gradient of what diffusion theory misses, from secants to solved cases; the nearest lead."""
+        points = np.array(list(self._solved))
+        changes = np.array([each for _, each in self._solved.values()]) - self._solved[tuple(anchor)][1]
+        steps = points - anchor
+        off = np.linalg.norm(points - points @ np.linalg.pinv(directions) @ directions, axis=1) > 1e-9
+        weights = (np.where(off, _OFF_THE_PATH, 1) / (np.sum(steps**2, axis=1) + (PROBE / 4) ** 2))[:, None]
+        return np.linalg.pinv(weights * steps, 1e-7) @ (weights * changes)
 
     def _weighted(self, logs: np.ndarray, scaled: bool) -> tuple[np.ndarray, float]:
-        offset = float(np.average(logs, weights=self._weights**2)) if scaled else 0.0
-        return (logs - offset) * self._weights, math.exp(np.clip(offset, -300, 300))
+        offset = 0.0
+        if scaled and self._scales.any():
+            offset = float(np.average(logs.real, weights=self._scales * self._weights**2))
+        residuals = (logs - offset * self._scales) * self._weights
+        return residuals.view(float), math.exp(np.clip(offset, -300, 300))  # both parts of each
 
 
-def _changed(case: Case, changes: dict[str, float]) -> Case:
-    """Coefficients, and 1 − g, change by their logarithms; the source moves by transport free paths."""
-
-    def factor(*names: str) -> float:
-        return float(np.exp(np.clip(sum(changes.get(name, 0) for name in names), *_LOG_RANGE)))
-
-    mua, mus, phase = (
-        case.medium.mua * factor("mua", "lengths"),
-        case.medium.mus * factor("mus", "lengths"),
-        case.medium.phase,
-    )
-    if "g" in changes or "similar" in changes:
-        g = float(np.clip(1 - (1 - anisotropy(case)) * factor("g", "similar"), *_G_RANGE))
-        phase = Phase("hg", (g,))
-        mus *= (1 - anisotropy(case)) / (1 - g) if "similar" in changes else 1
-    shift = np.array([changes.get(name, 0) for name in SHIFTS]) / transport_coefficient(case)
-    return shifted(case.with_medium(mua=mua, mus=mus, phase=phase), shift)
+def _cheapest(evidence: Evidence) -> list[Exhibit]:
+    """The tallies up to the least cost at which they show the failure, and how light spreads."""
+    for most in sorted(set(map(cost, evidence.small))):
+        chosen = [each for each in evidence.small if cost(each) <= most]
+        spread = [each for each in chosen if set(each.cells.bounds) - {"angle", "layer"}]
+        if sum(each.telling.sum() for each in spread) >= _FEWEST_CELLS and set(chosen) & set(
+            evidence.failures()
+        ):
+            break
+    if most:  # of the dear ones, two are enough
+        dear = sorted(
+            (each for each in chosen if cost(each) == most), key=lambda each: each not in evidence.failures()
+        )
+        chosen = [each for each in chosen if each not in dear[2:]]
+    return chosen
 
 
-def _coordinates(case: Case) -> np.ndarray:
-    """Those in which the logarithm of the fluence is most nearly linear."""
-    return np.array([math.log(case.medium.mua), math.log(transport_coefficient(case)), anisotropy(case)])
+def _weights(exhibit: Exhibit) -> np.ndarray:
+    """From the noise of the values found, however far from them the stated case is."""
+    ratio = exhibit.ratio()
+    own = exhibit.divided(ratio) if ratio and not 0.2 < ratio < 5 else exhibit
+    own = own.changed(exact=own.found, allowance=own.rounding + np.abs(own.found) * exhibit.bias_share)
+    lit = own.found != 0 if exhibit.comparison.observable.is_signed(own.cells) else own.found > 0
+    return np.where(own.telling & lit, 1 / own.spreads, 0)
 
 
-def shift_between(case: Case, other: Case) -> np.ndarray:
-    return np.subtract(other.source.emitters[0].position, case.source.emitters[0].position)
-
-
-def shifted(case: Case, shift: np.ndarray) -> Case:
-    moved = (replace(e, position=tuple(np.add(e.position, shift).tolist())) for e in case.source.emitters)
-    return replace(case, source=Source(tuple(moved)))
+def _tables(case: Case) -> Hashable:
+    """In an infinite medium, another unit of length or place of the source shares the solver's tables."""
+    if case.is_layered or not case.medium.mua:
+        return case
+    sizes = tuple(f"{(emitter.size or 0) * case.medium.mut:.10g}" for emitter in case.source.emitters)
+    return f"{case.medium.mus / case.medium.mua:.10g}", case.medium.phase, case.medium.n, sizes

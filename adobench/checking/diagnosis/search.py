@@ -1,160 +1,207 @@
-"""Why a result failed: the usual mistakes, each tried and kept only if it makes the failure go away."""
+"""The order in which the usual mistakes are tried: the cheap first, and the dear only while in doubt."""
 
-import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from adobench.base.errors import InputError
-from adobench.checking.comparison import Comparison
-from adobench.checking.diagnosis.causes import Cause, cell_sizes, describe
-from adobench.checking.diagnosis.coarse import coarsened
-from adobench.checking.diagnosis.fitting import SHIFTS, Fit, Fitter, shift_between, shifted
-from adobench.checking.diagnosis.misreadings import misreadings
-from adobench.checking.noise import NoiseModel
-from adobench.engines.diffusion import centre_of_light
-from adobench.model.case import Case
-from adobench.model.source import Emitter, Source
-from adobench.readers.recording import Recording
-from adobench.statistics.verdict import Criteria
+from adobench.checking.diagnosis import cut_off, misreadings, normalization, other_cells, surfaces
+from adobench.checking.diagnosis.causes import Cause, Suspect
+from adobench.checking.diagnosis.dials import SHIFTS, Dial, shift_between
+from adobench.checking.diagnosis.evidence import Evidence
+from adobench.checking.diagnosis.fitted_causes import cell_sizes, fitted_cause
+from adobench.checking.diagnosis.fitting import PROBE, Fit, Fitter
+from adobench.checking.diagnosis.other_sources import other_sources, uneven_emission
+from adobench.checking.diagnosis.ranking import Ranking
 
-_AS_GOOD = 1.2  # misfits within this ratio do not tell two causes apart
-_PROMISING = 3  # a forecast within this ratio of the best is worth an exact solution
-_WORTH_PROBING = 5  # the same for the rough forecast, made before any other medium is solved
-_FAR_WIDER = 3  # light that spreads this many times as far is in another medium, whatever its source
-_MOST_CAUSES = 3
-_misfit = attrgetter("misfit")
+_PROMISING = 0.6  # of the stated misfit: what diffusion theory must foresee for a case to be solved
+_WORTH_CHECKING = 10  # a fit this many times worse than the misfit to beat is not tried on the other tallies
+_ALWAYS_TRIED = 6  # how many dials get a fit in spite of their forecasts, where solving is cheap
+# Layers are given in round numbers, so a smaller change is no slip: it only mimics a subtler fault.
+_LEAST_SLIP = 0.025
 
 
-def find_causes(
-    recording: Recording, comparison: Comparison, noise: NoiseModel, criteria: Criteria
-) -> list[Cause]:
-    """The simplest explanations that fit, best first."""
-    for kind, text in misreadings(recording, comparison, criteria):
-        return [Cause(kind, text)]
-    small = coarsened(replace(recording, field=replace(recording.field, errors=comparison.field.errors)))
-    search = _Search(Fitter(small, noise, criteria), recording)
-    if search.fitter.cell_count > 1:
-        with suppress(InputError):  # a fit may wander to a medium that the solver refuses
-            search.run()
-    return [cause for misfit, cause in search.found[:_MOST_CAUSES] if misfit <= _AS_GOOD * search.best]
+class _Turning(NamedTuple):
+    dials: Sequence[Dial]
+    scaled: bool = False
+
+
+def find_causes(evidence: Evidence) -> list[Cause]:
+    """All that explain the failure about as well as the best, the simplest first."""
+    ranking = Ranking(evidence)
+    if not ranking.can_tell:
+        return []
+    search = _Search(evidence, ranking)
+    for stage in (
+        search.tallying,
+        search.coordinates,
+        search.other_cases,
+        search.shifts,
+        search.width,
+        search.numbers,
+    ):
+        with suppress(InputError):  # the solver may refuse a case or cells that were not the user's
+            for suspect in stage():
+                ranking.offer(suspect)
+        if ranking.is_settled:
+            break
+    return ranking.best()
 
 
 class _Search:
-    def __init__(self, fitter: Fitter, recording: Recording) -> None:
-        self.fitter, self.recording, self.case = fitter, recording, recording.case
-        self.found: list[tuple[float, Cause]] = []
-        self.worth_naming = fitter.trial(self.case).misfit / _AS_GOOD if fitter.cell_count else 0
-        cells = recording.field.cells
-        axial = cells.are_rings or (cells.are_points and not cells.centres("y").any())
-        self.shifts = ["z"] if axial else list(SHIFTS)
-        self.medium = ["mua", "mus", "g"][
-            : 1
-            if self.case.medium.mus == 0
-            else 3
-            if self.case.medium.phase.kind in ("hg", "isotropic")
-            else 2
-        ]
+    """Each stage yields suspects, and may look at the ranking between them."""
 
-    @property
-    def best(self) -> float:
-        return self.found[0][0] if self.found else np.inf
+    def __init__(self, evidence: Evidence, ranking: Ranking) -> None:
+        self.evidence, self.ranking, self.case = evidence, ranking, evidence.case
+        self.recording = max(evidence.failures(whole=True), key=lambda each: each.found.size).recording
+        self.fitter = Fitter(evidence)
 
-    def run(self) -> None:
-        scaled = self.fitter.trial(self.case, scaled=True)
-        self._offer(scaled, [])
-        # No other source changes the amount of light in a whole grid by much, and leaves its shape.
-        settled = self.found and self.recording.field.cells.is_grid and not 2 / 3 < scaled.scale < 3 / 2
-        if not settled and self.fitter.spread_ratio() < _FAR_WIDER:
-            self._try_sources()
-        if self.fitter.forecast(self.medium, self.case, scaled=False)[1] < _WORTH_PROBING * self.best:
-            self._try_media()
+    def tallying(self) -> Iterator[Suspect]:
+        for module in (normalization, misreadings, cut_off):
+            yield from module.suspects(self.evidence)
 
-    def _try_sources(self) -> None:
-        offset = self.fitter.centre_offset(self.case)
-        for cause, other in _other_sources(self.recording):
-            # In voxels, a source that would move the light further from where it is cannot be the one.
-            left = offset - (centre_of_light(other) - centre_of_light(self.case))
-            if not self.recording.field.cells.are_voxels or np.linalg.norm(left) < np.linalg.norm(offset):
-                self._offer(self.fitter.trial(other), cause)
-        for scaled in (False, True):
-            if not self.found:
-                self._offer(self._fit_shift(scaled=scaled), self.shifts)
+    def coordinates(self) -> Iterator[Suspect]:
+        return other_cells.suspects(self.evidence)
 
-    def _try_media(self) -> None:
-        fitter, medium, anchor = self.fitter, self.medium, self.case
-        # A forecast is good only near its anchor, so move that towards the truth first.
-        if not self.found and fitter.cell_count > 4:
-            anchor = fitter.first_guess(medium[:2])
-        fitter.probe(["lengths", "mus", "similar"][: len(medium)], anchor)
-        alone = [[name] for name in (*medium, *["lengths", "similar"][: len(medium) - 1])]
-        floor = fitter.forecast(medium, anchor, scaled=True)[1]
-        for hypotheses in [
-            [(names, False) for names in alone],
-            [(medium[:2], False), *((names, True) for names in alone)],
-            [(medium[:2], True), (medium, False)],
-        ]:
-            self._try_in_order(hypotheses, anchor, floor)
-            if self.found:
-                return
-
-    def _try_in_order(self, hypotheses: list[tuple[list[str], bool]], anchor: Case, floor: float) -> None:
-        """Each is the names that vary, and whether a constant factor does too."""
+    def other_cases(self) -> Iterator[Suspect]:
         fitter = self.fitter
-        forecasts = [
-            (fitter.forecast(names, anchor, scaled=free)[1], names, free) for names, free in hypotheses
-        ]
-        for misfit, names, scaled in sorted(forecasts):
-            promising = misfit <= min(_PROMISING * floor, _AS_GOOD * self.best, self.worth_naming)
-            if promising and not fitter.is_spent and len(names) + scaled < fitter.cell_count:
-                self._offer(fitter.fit(names, anchor, scaled=scaled, rounds=4), names)
-
-    def _offer(self, fit: Fit, cause: Cause | list[str]) -> None:
-        """Keep a fit if it explains the failure. `cause` may be the names of what was varied."""
-        if fit.misfit < self.worth_naming and self.fitter.explains(fit):
-            self.found.append(
-                (fit.misfit, cause if isinstance(cause, Cause) else describe(fit, self.recording, cause))
+        others = [*other_sources(self.case, self.recording.field.cells)]
+        others += surfaces.other_stacks(self.case) if self.case.is_layered else []
+        stated = fitter.rough_misfit(self.case)
+        for cause, case, factor in others:
+            # Diffusion theory is no judge of Fresnel's law, nor of a beam's profile.
+            is_unforeseen = cause.kind == "fresnel" or case.source.emitters[0].kind in (
+                "gaussian",
+                "flat-top",
             )
-            self.found.sort(key=lambda pair: pair[0])
+            if (
+                not fitter.is_guided
+                or is_unforeseen
+                or fitter.rough_misfit(case, factor) < _PROMISING * stated
+            ):
+                yield Suspect(cause, self.evidence.under(case, factor))
+        yield from uneven_emission(self.evidence)
 
-    def _fit_shift(self, *, scaled: bool) -> Fit:
-        starts = (self.case, self.fitter.centred(self.shifts))
-        fit = min((self.fitter.trial(case, scaled=scaled) for case in starts), key=_misfit)
-        fit = min(fit, self.fitter.fit(self.shifts, fit.case, scaled=scaled, rounds=3), key=_misfit)
+    def shifts(self) -> Iterator[Suspect]:
+        fitter, dials = self.fitter, self.fitter.dials.shifts
+        stated = fitter.trial(fitter.origin)
+        if not (dials and stated and fitter.cell_count > len(dials)):
+            return
+        for scaled in (False, True):
+            if not self.ranking.is_empty and scaled:
+                return
+            anchor = fitter.trial(fitter.origin, scaled=scaled) or stated
+            ahead = fitter.forecast(dials, anchor, scaled=scaled)
+            centred = fitter.dials.shifted_by(self._centre_offset())
+            if np.linalg.norm(centred) > PROBE / 10 and (fitter.is_guided or fitter.cost < 2):
+                anchor = min(
+                    anchor, fitter.trial(centred, scaled=scaled) or anchor, key=lambda fit: fit.misfit
+                )
+                ahead = fitter.forecast(dials, anchor, scaled=scaled)
+            if ahead.misfit < _PROMISING * stated.misfit:
+                fit = fitter.fit(dials, ahead, scaled=scaled, to_beat=self.ranking.to_beat(1))
+                yield from self._suspects(
+                    fit and self._rounded(fit, scaled), _Turning(dials, scaled), 1 + scaled
+                )
+
+    def width(self) -> Iterator[Suspect]:
+        if Dial("width") in self.fitter.dials.numbers and self.fitter.is_guided:
+            yield from self._best_first([_Turning([Dial("width")])], from_stated=True)
+
+    def numbers(self) -> Iterator[Suspect]:
+        fitter, dials = self.fitter, self.fitter.dials
+        alone = [_Turning([dial]) for dial in dials.alone()]
+        if fitter.cell_count < 2 or not self._probe(alone):
+            return
+        yield from self._best_first(alone)
+        if self.case.is_layered:
+            yield from (
+                surfaces.one_polarization(self.evidence)
+                if not self.ranking.is_settled or fitter.cost == 0
+                else ()
+            )
+        medium = [Dial(name) for name in ("mua", "mus", "g") if dials.direction(Dial(name)).any()]
+        if self.case.is_layered:
+            harder = [[_Turning([Dial(name)], True) for name in ("n", "lengths")] + [_Turning(medium[:2])]]
+        else:
+            harder = [
+                [_Turning(medium[:2]), *(turning._replace(scaled=True) for turning in alone)],
+                [_Turning(medium[:2], True), _Turning(medium)],
+            ]
+        for turnings in harder:
+            if self.ranking.is_empty:
+                yield from self._best_first(
+                    [t for t in turnings if t.dials and dials.direction(t.dials[0]).any()]
+                )
+
+    def _probe(self, alone: list[_Turning]) -> bool:
+        """Solve beside the stated case, so that forecasts are right to first order. False if not worth it."""
+        fitter, dials = self.fitter, self.fitter.dials
+        stated = fitter.trial(fitter.origin)
+        if stated is None:
+            return False
+        if fitter.is_guided and not self.case.is_layered and not self.ranking.is_empty:
+            hope = min(fitter.forecast(turning.dials, stated, scaled=False).hope for turning in alone)
+            if hope > self.ranking.to_beat(1):
+                return False
+        numbers = [number for number in dials.numbers if number not in dials.shifts]
+        if not self.case.is_layered and Dial("lengths") in dials.alone():
+            numbers = [Dial("lengths") if number.name == "mua" else number for number in numbers]
+        steps = [PROBE * dials.direction(number) for number in numbers]
+        # A face that moves changes other cells on its way up than on its way down.
+        steps += [-PROBE * dials.direction(n) for n in numbers if n.name == "thickness" and not fitter.cost]
+        if len(steps) + 2 > fitter.budget:  # a rival that was not looked at might fit as well
+            return False
+        for step in steps:
+            fitter.trial(step)
+        return True
+
+    def _best_first(self, turnings: list[_Turning], *, from_stated: bool = False) -> Iterator[Suspect]:
+        fitter, ranking, tried = self.fitter, self.ranking, 0
+        anchors: list[Fit] = []
+        forecasts: list[tuple[Fit, _Turning]] = []
+        while turnings and fitter.budget > 0:
+            best = [fitter.best_solved(scaled=scaled) for scaled in (False, True)]
+            if from_stated or not fitter.is_guided:
+                best = [fitter.trial(fitter.origin, scaled=bool(scaled)) or best[scaled] for scaled in (0, 1)]
+            if [fit.case for fit in best] != [fit.case for fit in anchors]:
+                anchors = best
+                forecasts = [
+                    (fitter.forecast(t.dials, anchors[t.scaled], scaled=t.scaled), t) for t in turnings
+                ]
+                forecasts.sort(key=lambda pair: pair[0].misfit)
+            ahead, turning = forecasts.pop(0)
+            turnings = [each for _, each in forecasts]
+            freedom = len(turning.dials) + turning.scaled
+            to_beat = ranking.to_beat(freedom)
+            if ahead.hope <= to_beat or (not fitter.cost and tried < _ALWAYS_TRIED):
+                tried += 1
+                fit = fitter.fit(turning.dials, ahead, scaled=turning.scaled, to_beat=to_beat)
+                yield from self._suspects(fit, turning, freedom)
+
+    def _suspects(self, fit: Fit | None, turning: _Turning, freedom: int) -> Iterator[Suspect]:
+        if fit is None or fit.misfit > _WORTH_CHECKING * max(self.ranking.to_beat(freedom), 1):
+            return
+        if np.abs(fit.point).max() < (_LEAST_SLIP if self.case.is_layered else 1e-4):
+            return
+        if cause := fitted_cause(fit, self.recording, turning.dials):
+            yield Suspect(cause, self.evidence.under(fit.case, fit.factor), freedom)
+
+    def _centre_offset(self) -> np.ndarray:
+        """From the centre of the stated case's light to that of the result's, along x, y and z."""
+        exhibit = max(self.fitter.exhibits, key=lambda each: each.found.size)
+        cells, include = exhibit.cells, exhibit.comparison.include
+        found, exact = (np.abs(part) * include * cells.volumes() for part in (exhibit.found, exhibit.exact))
+        excess = found / (found.sum() or 1) - exact / (exact.sum() or 1)
+        return np.array([np.sum(excess * cells.centres(name)) if name in cells else 0 for name in SHIFTS])
+
+    def _rounded(self, fit: Fit, scaled: bool) -> Fit:
+        """The usual shifts are by halves of a cell, and put the beam just where the fit is least smooth."""
         if not self.recording.field.cells.is_grid:
             return fit
-        # The usual shifts are by halves of a cell, and put the beam just where the fit is least smooth.
         half = cell_sizes(self.recording.field.cells) / 2
-        shift = shift_between(self.case, fit.case)
-        rounded = self.fitter.trial(shifted(self.case, np.round(shift / half) * half), scaled=scaled)
-        return rounded if rounded.misfit < _AS_GOOD * fit.misfit else fit
-
-
-def _other_sources(recording: Recording) -> Iterator[tuple[Cause, Case]]:
-    """The source of another kind, reversed, or with its coordinates in another order."""
-    case, cells = recording.case, recording.field.cells
-    if len(case.source.emitters) > 1:
-        return
-    (emitter,) = case.source.emitters
-    others: dict[Emitter, Cause] = {}
-    for kind, name in [("point", "an isotropic point"), ("pencil", "a pencil beam")]:
-        others[replace(emitter, kind=kind, size=None)] = Cause(
-            "source", f"another source: the result fits {name}"
-        )
-    is_beam = emitter.kind != "point"
-    if is_beam:
-        u, v, w = emitter.direction
-        others[replace(emitter, direction=(-u, -v, -w))] = Cause("source", "the beam points the opposite way")
-    if cells.are_voxels:
-        corner = np.array([cells.edges(name)[0] for name in SHIFTS])
-        for order in list(itertools.permutations(range(3)))[1:]:
-            x, y, z = (corner + (emitter.position - corner)[list(order)]).round(12).tolist()
-            u, v, w = (emitter.direction[axis] for axis in (order if is_beam else range(3)))
-            text = f"swapped axes: the array's axes are {', '.join(SHIFTS[i] for i in order)}, not x, y, z"
-            others.setdefault(replace(emitter, position=(x, y, z), direction=(u, v, w)), Cause("axes", text))
-    for other, cause in others.items():
-        if other != emitter:
-            yield cause, replace(case, source=Source((other,)))
+        shift = np.round(shift_between(self.case, fit.case) / half) * half
+        rounded = self.fitter.trial(self.fitter.dials.shifted_by(shift), scaled=scaled)
+        return rounded if rounded and rounded.misfit < 1.2 * fit.misfit else fit

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import cycle, product
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -14,8 +17,14 @@ from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.field import Field
 from adobench.model.observables import Fluence, Observable
+from adobench.pipeline.calibration import mcxcl_runs
 from adobench.pipeline.calibration.infinite_medium import InfiniteRun
+from adobench.pipeline.calibration.printing import PRINTINGS, print_rings
 from adobench.pipeline.calibration.surfaces import LayeredRun
+from adobench.readers import read_result
+from adobench.readers.arrays import Volume
+from adobench.readers.mcx.run import record_run
+from adobench.readers.mcx.settings import Settings
 from adobench.readers.recording import Recording, Setup
 from adobench.statistics.verdict import ASSUMED_FREEDOM, Criteria, Status, judge
 
@@ -62,6 +71,31 @@ def layered_rows(trial: LayeredRun, arrays: Mapping[str, np.ndarray]) -> Iterato
     for form in (_KNOWN_CODE, *_FORMS):
         if form != "4 runs":  # which is what the batches are
             yield _row_of_form(trial, tallies, form)
+
+
+def printed_row(trial: InfiniteRun, runs: np.ndarray) -> Row:
+    """Each seed goes through a file, in the next of the ways to print coordinates."""
+    ways = cycle(product(PRINTINGS, ("mm", "cm"), (True, False)))
+    medium, results = trial.case.medium, []
+    setup = Setup(mua=medium.mua, mus=medium.mus, phase=medium.phase, photons=trial.photons)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "rings.csv")
+        for batches, (printing, unit, centres) in zip(runs, ways, strict=False):
+            text, bin_size = print_rings(trial.cells, batches.mean(axis=0), printing, unit, centres=centres)
+            path.write_text(text)
+            results += checked([read_result(path, None, replace(setup, bin_size=bin_size))])
+    return row(trial.title, trial.photons, "a table with rounded coordinates", results)
+
+
+def mcx_row(setup: str, arrays: Mapping[str, np.ndarray]) -> Row:
+    settings = mcxcl_runs.settings_of(setup, 1)
+    stated = Settings.from_tree("settings", settings)
+    volumes = (
+        Volume(setup, flux, escaped=arrays["dref"][seed] if "dref" in arrays else None)
+        for seed, flux in enumerate(arrays["flux"])
+    )
+    results = checked(record_run(volume, stated, Setup()) for volume in volumes)
+    return row(f"MCX-CL, {setup}", settings["nphoton"], _KNOWN_CODE, results)
 
 
 def checked(runs: Iterable[Sequence[Recording]], *, as_gate: bool = False) -> list[CheckResult]:

@@ -44,6 +44,14 @@ INFINITE_RUNS = {
     ),
     "classic": InfiniteRun("classic walk, rings", _TISSUE, _TISSUE_RINGS, "classic", 96_000),
     "sparse": InfiniteRun("classic walk, most rings empty", _TISSUE, _TISSUE_RINGS, "classic", 640),
+    # Edges in steps of 0.375 have more digits than people print.
+    "narrow": InfiniteRun(
+        "classic walk, rings of 0.375 mm",
+        Case.parse("", 0.5, 4, "hg:0.7"),
+        Cells.ring_grid(np.arange(13) * 0.375, np.arange(-10, 15) * 0.375),
+        "classic",
+        96_000,
+    ),
     "voxels": InfiniteRun(
         "classic walk, voxels, oblique beam",
         Case.parse("", 0.25, 6, "hg:0.8", "pencil:at=7.3,8.2,7.7:along=0.48,-0.6,0.64"),

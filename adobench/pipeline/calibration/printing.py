@@ -18,7 +18,8 @@ def print_rings(
     cells: Cells, fluence: np.ndarray, printing: str, unit: str, *, centres: bool
 ) -> tuple[str, tuple[float, ...] | None]:
     """A CSV file's text, with the rings' centres or their bounds; and for centres the `bin_size` to give."""
-    size, columns = MILLIMETRES[unit], {}
+    size = MILLIMETRES[unit]
+    columns: dict[str, np.ndarray] = {}
     for name, (lower, upper) in cells.bounds.items():
         columns |= {name: cells.centres(name)} if centres else {f"{name}_min": lower, f"{name}_max": upper}
     lines = [",".join([*(f"{name} ({unit})" for name in columns), f"fluence (1/{unit}^2)"])]
