@@ -21,8 +21,8 @@ FOLDERS = (
     "checking",
     "experiments",
     "study",
-    "suite",
     "pipeline",
+    "suite",
     "commands",
 )
 LOOSE_MODULES = ("__init__.py", "__main__.py")

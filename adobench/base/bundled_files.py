@@ -10,6 +10,7 @@ IS_CHECKOUT = not _BUNDLED.is_dir()
 ROOT = PACKAGES if IS_CHECKOUT else _BUNDLED
 
 SNAKEFILE = ROOT / "Snakefile"
+SUITE_SNAKEFILE = ROOT / "workflow" / "suite" / "Snakefile"
 SCHEMA = ROOT / "workflow" / "schemas" / "study.schema.yaml"
 PROFILES = ROOT / "workflow" / "profiles"
 ENVIRONMENT = ROOT / "environment.yml"

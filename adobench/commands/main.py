@@ -19,6 +19,7 @@ COMMANDS = {
     "absorption": "print the exact absorption in a half-space, a slab or layers as CSV",
     "radiance": "print the exact radiance, or the net flux, as CSV",
     "check": "test another Monte Carlo code's output against the exact solution",
+    "suite": "write the standard problems for a code, run it on them, and give it a scorecard",
     "baseline": "store a run's results as the baseline that later runs are compared with",
 }
 
@@ -48,7 +49,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     # What follows -- belongs to Snakemake, and must not be taken for the study.
-    split = words.index("--") if "--" in words and words[0] == "run" else len(words)
+    split = words.index("--") if "--" in words and words[0] in ("run", "suite") else len(words)
     arguments = parser.parse_args(words[:split])
     arguments.passed_on = list(words[split + 1 :])
     return arguments

@@ -29,3 +29,4 @@ class Suspect:
     cause: Cause
     exhibits: Iterable[Exhibit]
     freedom: float = 0
+    is_conclusive: bool = False  # if it fits, nothing else need be tried

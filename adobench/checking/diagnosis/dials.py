@@ -59,6 +59,16 @@ class Dials:
             if d.layer is not None or not several or d.name not in _OF_LAYERS or self.direction(d).sum() > 1
         ]
 
+    def usual_slips(self) -> list[tuple[Dial, float]]:
+        """Turns that confuse cm with mm or mus with mus′, and that flip or drop g."""
+        alone = self.alone()
+        slips = [(Dial("lengths"), sign * math.log(10)) for sign in (-1, 1)]
+        anisotropies = {anisotropy(Case("", medium)) for medium in self.case.geometry.media if medium.mus}
+        if len(anisotropies) == 1 and abs(g := anisotropies.pop()) > 0.1:
+            slips += [(Dial("mus"), sign * math.log(1 - g)) for sign in (-1, 1)]
+            slips += [(Dial("g"), math.log((1 - other) / (1 - g))) for other in (-g, 0)]
+        return [(dial, turn) for dial, turn in slips if dial in alone]
+
     def direction(self, dial: Dial) -> np.ndarray:
         parts = _TOGETHER.get(dial.name, {dial.name: 1})
         return np.array([parts.get(n.name, 0) * (dial.layer in (None, n.layer)) for n in self.numbers], float)

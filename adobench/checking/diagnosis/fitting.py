@@ -85,6 +85,13 @@ class Fitter:
         residuals, factor = self._weighted(self._solved[key][0], scaled)
         return Fit(point, case, factor, float(residuals @ residuals), float(residuals @ residuals))
 
+    def glance(self, point: np.ndarray, *, scaled: bool = False) -> Fit | None:
+        """A trial that leaves the budget as it was."""
+        budget, self.budget = self.budget, 1
+        fit = self.trial(point, scaled=scaled)
+        self.budget = budget
+        return fit
+
     def best_solved(self, *, scaled: bool) -> Fit:
         fits = [self.trial(np.array(point), scaled=scaled) for point in [self.origin, *self._solved]]
         return min((fit for fit in fits if fit), key=lambda fit: fit.misfit)

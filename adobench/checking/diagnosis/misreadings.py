@@ -67,7 +67,8 @@ def _memory_orders(evidence: Evidence) -> Iterator[Suspect]:
             axes = ", ".join(names[axis] for axis in order)
             text = f"swapped axes: the values were stored in the order {axes}, with the last running fastest"
             mend = partial(_read_again, layout=layout, order=order)
-            yield Suspect(Cause("axes", text), evidence.mended(mend, whole=True, solves=True))
+            # A jumble seems so noisy that almost any other mistake would fit it too.
+            yield Suspect(Cause("axes", text), evidence.mended(mend, whole=True, solves=True), 0, True)
 
 
 def _reordered(values: np.ndarray, layout: str, order: tuple[int, ...]) -> np.ndarray:

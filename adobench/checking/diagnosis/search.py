@@ -21,6 +21,9 @@ _WORTH_CHECKING = 10  # a fit this many times worse than the misfit to beat is n
 _ALWAYS_TRIED = 6  # how many dials get a fit in spite of their forecasts, where solving is cheap
 # Layers are given in round numbers, so a smaller change is no slip: it only mimics a subtler fault.
 _LEAST_SLIP = 0.025
+_GREATEST_SLIP = 5  # in a logarithm: a fit that runs further has found a limit, and not a number
+_NEGLIGIBLE = 0.1  # of the change in another number of the same fit
+_GREAT_GAIN = 4  # a forecast that divides the misfit by this is followed, however poor it still is
 
 
 class _Turning(NamedTuple):
@@ -38,13 +41,15 @@ def find_causes(evidence: Evidence) -> list[Cause]:
         search.tallying,
         search.coordinates,
         search.other_cases,
+        search.slips,
         search.shifts,
         search.width,
         search.numbers,
     ):
         with suppress(InputError):  # the solver may refuse a case or cells that were not the user's
             for suspect in stage():
-                ranking.offer(suspect)
+                if ranking.offer(suspect) and suspect.is_conclusive:
+                    return [suspect.cause]
         if ranking.is_settled:
             break
     return ranking.best()
@@ -83,6 +88,21 @@ class _Search:
             ):
                 yield Suspect(cause, self.evidence.under(case, factor))
         yield from uneven_emission(self.evidence)
+
+    def slips(self) -> Iterator[Suspect]:
+        """The usual ones are so large that a fit from the stated case may not find its way to them."""
+        fitter = self.fitter
+        if not (stated := fitter.trial(fitter.origin)) or fitter.cell_count < 2:
+            return
+        for dial, turn in fitter.dials.usual_slips():
+            point = turn * fitter.dials.direction(dial)
+            if fitter.is_guided and fitter.rough_misfit(fitter.dials.case_at(point)) > stated.misfit:
+                continue
+            if (start := fitter.glance(point)) and _GREAT_GAIN * start.misfit < stated.misfit:
+                fit = fitter.fit([dial], start, scaled=False, to_beat=self.ranking.to_beat(1))
+                yield from self._suspects(fit, _Turning([dial]), 1)
+                if self.ranking.is_settled:
+                    return
 
     def shifts(self) -> Iterator[Suspect]:
         fitter, dials = self.fitter, self.fitter.dials.shifts
@@ -176,7 +196,8 @@ class _Search:
             turnings = [each for _, each in forecasts]
             freedom = len(turning.dials) + turning.scaled
             to_beat = ranking.to_beat(freedom)
-            if ahead.hope <= to_beat or (not fitter.cost and tried < _ALWAYS_TRIED):
+            gains = self.ranking.is_empty and _GREAT_GAIN * ahead.misfit < anchors[turning.scaled].misfit
+            if ahead.hope <= to_beat or gains or (not fitter.cost and tried < _ALWAYS_TRIED):
                 tried += 1
                 fit = fitter.fit(turning.dials, ahead, scaled=turning.scaled, to_beat=to_beat)
                 yield from self._suspects(fit, turning, freedom)
@@ -184,8 +205,23 @@ class _Search:
     def _suspects(self, fit: Fit | None, turning: _Turning, freedom: int) -> Iterator[Suspect]:
         if fit is None or fit.misfit > _WORTH_CHECKING * max(self.ranking.to_beat(freedom), 1):
             return
-        if np.abs(fit.point).max() < (_LEAST_SLIP if self.case.is_layered else 1e-4):
+        changes = np.abs(fit.point)
+        is_shift = turning.dials[0].name in SHIFTS
+        least = _LEAST_SLIP if self.case.is_layered else 1e-4
+        if changes.max() < least or (changes.max() > _GREATEST_SLIP and not is_shift):
             return
+        if len(turning.dials) > 1 and not is_shift:
+            # A fit of several numbers may find that only one of them is off.
+            moved = [
+                d
+                for d in turning.dials
+                if self.fitter.dials.direction(d) @ changes > _NEGLIGIBLE * changes.max()
+            ]
+            if len(moved) == 1:
+                alone = self.fitter.glance(
+                    fit.point * self.fitter.dials.direction(moved[0]), scaled=turning.scaled
+                )
+                yield from self._suspects(alone, _Turning(moved, turning.scaled), 1 + turning.scaled)
         if cause := fitted_cause(fit, self.recording, turning.dials):
             yield Suspect(cause, self.evidence.under(fit.case, fit.factor), freedom)
 

@@ -79,7 +79,7 @@ def read_scores(file: McoFile, grid: McoGrid, case: Case) -> tuple[list[Scores],
         tally = arrays.with_overflow(tally, case)
         for each in [tally.summed_over_time(), tally] if "t" in letters[1:] else [tally]:
             scores.append(each if quantity == "A" else _with_beam(each, unscattered[keyword[0]], case))
-    for label, side in [("Rd + Rb − Rsp", "R"), ("Td + Tb", "T")]:
+    for label, side in [("Rd + Rb - Rsp", "R"), ("Td + Tb", "T")]:
         # A photon scores in one part or the other, so their errors add to less than this.
         error = math.hypot(errors[f"{side}d"], errors[f"{side}b"])
         scores.append(arrays.total_of(label, totals[f"{side}d"] + unscattered[side], error or None))

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from adobench.base.errors import refusals_as_bad_input
-from adobench.engines.exact import exact
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.geometry import LIGHT_SPEED, Layer, Medium, Stack
@@ -37,6 +36,8 @@ def read_infile(infile: Entries) -> tuple[Setup, float, list[str]]:
     setup = Setup(stack=stack, source=Source((emitter,)), photons=photons, gate=_gate(stack))
     if not entered:
         return setup, 1.0, []
+    from adobench.engines.exact import exact  # the solver is slow to load
+
     case = Case("", stack, Source((emitter,)))
     power = 1 - exact(case, SpecularReflectance(), Cells({}), 1e-9).value.item()
     note = f"Photons start inside the face, so values were multiplied by {power:.6g}, the part that enters."

@@ -1,0 +1,1 @@
+"""A standard set of problems, inputs of them for other codes, and a scorecard. See docs/suite.md."""
