@@ -8,12 +8,12 @@ RUN := $(BIN)/python -m
 ADOBENCH := $(RUN) adobench
 INSTALL := $(RUN) pip install --disable-pip-version-check --no-compile --no-deps --quiet
 
-.PHONY: paper quick sweep radiance coverage calibration baseline test lint requirements
+.PHONY: paper quick sweep radiance layers time coverage calibration baseline test lint requirements
 
 paper: .venv/installed
 	$(ADOBENCH) run config/paper.yaml -o results
 
-quick sweep radiance: .venv/installed
+quick sweep radiance layers time: .venv/installed
 	$(ADOBENCH) run config/$@.yaml -o results/$@
 
 coverage calibration: .venv/installed

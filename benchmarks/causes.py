@@ -11,6 +11,7 @@ import time
 from collections import Counter
 
 import hardware
+from causes_layers import LAYERED
 from causes_textbook import TEXTBOOK
 
 from adobench.checking.examine import examine
@@ -58,7 +59,7 @@ def main() -> int:
     parser.add_argument("--columns", nargs="+", help="these kinds of tally")
     parser.add_argument("--verbose", action="store_true", help="show each first sentence, and its CPU time")
     options = parser.parse_args()
-    counts = sum((table(grid, options) for grid in (TEXTBOOK,)), Counter())
+    counts = sum((table(grid, options) for grid in (TEXTBOOK, LAYERED)), Counter())
     print("\n" + ", ".join(f"{counts[each]} {each}" for each in OUTCOMES) + ".")
     print(f"{time.process_time():.0f} s of CPU on {hardware.describe()}.")
     return int(counts["wrong"] > 0)

@@ -1,4 +1,4 @@
-# Every kind of output, with few points and photons. Lengths are in mm.
+# The paper's kinds of figure and one stack of layers, with few points and photons. Lengths are in mm.
 version: 1
 name: quick
 monte_carlo: {photons: 4e5, seed: 1}
@@ -39,3 +39,10 @@ cases:
       rho: [1, 2, 3]
       z: -5:5:21
       printed: {lmax: 3, ordinates: 3}
+
+  - name: two-layers
+    layers:
+      - {mua: 0.2, mus: 6, g: 0.6, n: 1.45, thickness: 0.5}
+      - {mua: 0.1, mus: 3, g: 0.5, n: 1.4}
+    curves:
+      - {of: reflectance, rho_edges: 0:6:13}

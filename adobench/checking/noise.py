@@ -96,7 +96,7 @@ def estimate_noise(recording: Recording, comparison: Comparison) -> tuple[Compar
         model = NoiseModel(description="none, since every error bar is 0")
     elif _is_counted(recording):
         model = _photon_noise(recording, None)
-    elif (roughness := grid_roughness(comparison)) or (photons and not field.cells.are_points):
+    elif (roughness := _roughness(comparison, photons)) or (photons and not field.cells.are_points):
         model = _photon_noise(recording, roughness)
     elif curve := curve_roughness(comparison):
         field = replace(field, errors=curve[0])
@@ -112,6 +112,15 @@ def estimate_noise(recording: Recording, comparison: Comparison) -> tuple[Compar
         runs = f"from the scatter of {len(field.batches)} runs"
         model = replace(model, description=f"{runs}, or else {model.description}" if known else runs)
     return replace(comparison, field=field), replace(model, gate=recording.setup.gate)
+
+
+def _roughness(comparison: Comparison, photons: float | None) -> Roughness | None:
+    """A large fault roughens a grid of few cells, so the stated count gets a second opinion."""
+    rank, first = len(comparison.field.cells.shape), grid_roughness(comparison)
+    if not (first and photons and rank < 3 and first.quantum * photons > _MISCOUNT):
+        return first
+    second = grid_roughness(comparison, order=4 - rank)
+    return second if second and second.quantum < first.quantum else first
 
 
 def _is_counted(recording: Recording) -> bool:

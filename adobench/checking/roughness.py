@@ -41,11 +41,13 @@ class Roughness:
     jitter: float  # the relative scatter of the brightest cells
 
 
-def grid_roughness(comparison: Comparison) -> Roughness | None:
+def grid_roughness(comparison: Comparison, order: int = 1) -> Roughness | None:
     """From checkerboard contrasts of log(found / exact), which a smooth error hardly touches.
 
     Blocks of 1, 2, 4, ... cells are tried. Too few hits, a real fault and noise that is whiter than the
     model's all raise the estimate, so the lowest is the best. None if the cells are too few, or no grid.
+
+    Differences of a higher `order` are deafer still to a fault, and give a less certain estimate.
     """
     cells = comparison.field.cells
     escapes = isinstance(comparison.observable, Escape)
@@ -53,12 +55,12 @@ def grid_roughness(comparison: Comparison) -> Roughness | None:
         return None
     estimates: list[np.ndarray] = []
     jitter = None
-    for contrast, light, size, depth, independent in _contrasts(comparison):
+    for contrast, light, size, depth, independent in _contrasts(comparison, order):
         quanta = contrast**2 * light
         if escapes:  # a photon leaves in one cell, so the noise is white
             quanta *= _ESCAPE_MARGIN
         else:
-            quanta /= _shares_by_layer(comparison.case, size, depth, len(cells.shape))
+            quanta /= _shares_by_layer(comparison.case, size, depth, len(cells.shape), order)
         fewest = _FEWEST_OF_BLOCKS if estimates else _FEWEST_CONTRASTS
         for exponent, margin in _WEIGHTINGS:
             weights = light**exponent / np.sum(light**exponent)
@@ -77,7 +79,7 @@ def grid_roughness(comparison: Comparison) -> Roughness | None:
 
 
 def _contrasts(
-    comparison: Comparison,
+    comparison: Comparison, order: int
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]]:
     """For each block size: the contrasts, their blocks' light, size and depth, and the independent share."""
     cells = comparison.field.cells
@@ -92,16 +94,18 @@ def _contrasts(
     widths = [cells.widths(name).ravel()[part] for name, part in zip(cells.bounds, window, strict=True)]
     depth = cells.centres("z").ravel()[window[-1]] if "z" in cells else np.zeros(exact.shape[-1])
     rank = exact.ndim
-    while min(exact.shape) >= 2:
+    signs = np.array([(-1) ** k * math.comb(order, k) for k in range(order + 1)])
+    signs, even = signs / np.linalg.norm(signs), np.full(order + 1, 1 / (order + 1))
+    while min(exact.shape) > order:
         step = 2 if exact.size > _MANY_BLOCKS else 1
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            contrast = _across(np.log(np.maximum(found, 0) / exact), step, -1) / 2 ** (rank / 2)
-            light = 2**rank / _across(1 / exact, step, 1)
-            size = (sum(np.ix_(*[(_across(width, step, 1) / 2) ** -2 for width in widths])) / rank) ** -0.5
+            contrast = _across(np.log(np.maximum(found, 0) / exact), step, signs)
+            light = 1 / _across(1 / exact, step, signs**2)
+            size = (sum(np.ix_(*[_across(width, step, even) ** -2 for width in widths])) / rank) ** -0.5
         usable = light > 0
         if usable.any():
             contrast = np.where(np.isfinite(contrast), contrast, 1e3)  # an empty block
-            depths = np.broadcast_to(_across(depth, step, 1) / 2, light.shape)
+            depths = np.broadcast_to(_across(depth, step, even), light.shape)
             yield (
                 contrast[usable],
                 light[usable],
@@ -109,8 +113,8 @@ def _contrasts(
                 depths[usable],
                 1 if step == 2 else 1.5**-rank,
             )
-        exact, found, *widths = (_across(array, 2, 1) for array in (exact, found, *widths))
-        depth = _across(depth, 2, 1) / 2
+        exact, found, *widths = (_across(array, 2, np.ones(2)) for array in (exact, found, *widths))
+        depth = _across(depth, 2, np.full(2, 0.5))
 
 
 def _bright_window(light: np.ndarray) -> tuple[slice, ...]:
@@ -122,27 +126,29 @@ def _bright_window(light: np.ndarray) -> tuple[slice, ...]:
     return tuple(window)
 
 
-def _across(array: np.ndarray, step: int, sign: int) -> np.ndarray:
-    """The sum, or the mixed difference, over each 2 × 2 × ... group of neighbours."""
+def _across(array: np.ndarray, step: int, weights: np.ndarray) -> np.ndarray:
+    """The weighted sum over each group of neighbours, along every axis in turn."""
     for axis in range(array.ndim):
         along = np.moveaxis(array, axis, 0)
-        array = np.moveaxis(along[1::step] + sign * along[:-1:step], 0, axis)
+        count = len(along) - len(weights) + 1
+        terms = [weight * along[first : first + count : step] for first, weight in enumerate(weights)]
+        array = np.moveaxis(sum(terms[1:], terms[0]), 0, axis)
     return array
 
 
-def _shares_by_layer(case: Case, size: np.ndarray, depth: np.ndarray, rank: int) -> np.ndarray:
+def _shares_by_layer(case: Case, size: np.ndarray, depth: np.ndarray, rank: int, order: int) -> np.ndarray:
     layers, shares = case.geometry.layer_at(depth), np.ones(size.shape)
     size = np.where(np.isfinite(size), size, 1)  # of a block that is one bin without an end
     for layer in np.unique(layers):
         if (medium := case.geometry.media[layer]).mua > 0:
-            shares[layers == layer] = _contrast_share(Case("", medium), size[layers == layer], rank)
+            shares[layers == layer] = _contrast_share(Case("", medium), size[layers == layer], rank, order)
     return shares
 
 
-def _contrast_share(case: Case, size: np.ndarray, rank: int) -> np.ndarray:
+def _contrast_share(case: Case, size: np.ndarray, rank: int, order: int) -> np.ndarray:
     """A contrast's variance over what it would be if each photon left all its energy at one point."""
     phases = np.linspace(0, 400, 40_001)[1:]
-    window = np.cumsum(np.sin(phases / 2) ** 4 / phases**2)
+    window = np.cumsum(np.sin(phases / 2) ** (2 + 2 * order) / phases**2)
     nodes = np.interp((np.arange(12) + 0.5) / 12, window / window[-1], phases)
     radii = np.sqrt(sum(np.ix_(*[nodes**2] * rank))).ravel()
     sizes = np.geomspace(size.min(), size.max() * 1.01, 8)

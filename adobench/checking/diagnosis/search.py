@@ -96,7 +96,8 @@ class _Search:
             return
         for dial, turn in fitter.dials.usual_slips():
             point = turn * fitter.dials.direction(dial)
-            if fitter.is_guided and fitter.rough_misfit(fitter.dials.case_at(point)) > stated.misfit:
+            foreseen = fitter.rough_misfit(fitter.dials.case_at(point)) if fitter.is_guided else 0
+            if foreseen > _GREAT_GAIN * stated.misfit:
                 continue
             if (start := fitter.glance(point)) and _GREAT_GAIN * start.misfit < stated.misfit:
                 fit = fitter.fit([dial], start, scaled=False, to_beat=self.ranking.to_beat(1))
