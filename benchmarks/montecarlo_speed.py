@@ -3,6 +3,7 @@
 MCX-CL needs the extra `mcx` and an OpenCL driver for the CPU. Without the extra it is left out.
 """
 
+import ctypes
 import importlib.util
 import os
 import sys
@@ -12,7 +13,6 @@ from multiprocessing import get_context
 
 import hardware
 import numpy as np
-from adobench.pipeline.calibration.mcx import run_mcx
 
 import montecarlo as mc
 
@@ -27,7 +27,7 @@ BATCHES = 64
 # The box and the gate hold all but 0.15 % of the light. Larger ones would only slow MCX-CL down.
 MCX_SIDE, MCX_GATE, MCX_BATCH = 101, 2.4e-9, 1000
 MCX = {
-    "shape": [MCX_SIDE] * 3,
+    "vol": np.ones([MCX_SIDE] * 3, np.uint8),
     "prop": [[0, 0, 1, 1], [MUA, MUS, G, 1]],
     "srcpos": [MCX_SIDE / 2] * 3,
     "srcdir": [0, 0, 1],
@@ -46,12 +46,17 @@ Timed = tuple[np.ndarray, float]
 
 def mcx_batches() -> Timed:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # MCX-CL prints pages for each run
+    ctypes.CDLL("libstdc++.so.6", mode=ctypes.RTLD_GLOBAL)  # or PoCL fails to build the kernel
+    import pmcxcl
+
     middle = MCX_SIDE // 2
     ring = np.rint(np.hypot(*np.ogrid[-middle : middle + 1, -middle : middle + 1]))
 
     def run(photons: int, seed: int) -> Timed:
         start = time.process_time()
-        volume = run_mcx(MCX | {"nphoton": photons, "seed": seed})[:, :, middle - 20 : middle + 21, 0]
+        volume = pmcxcl.run(MCX | {"nphoton": photons, "seed": seed})["flux"][
+            :, :, middle - 20 : middle + 21, 0
+        ]
         seconds = time.process_time() - start
         return np.array([volume[ring == radius].mean(axis=0) for radius in RADII]), seconds
 

@@ -1,13 +1,13 @@
 # Surfaces and layers under a pencil beam: the exact solution against Monte Carlo. Lengths are in mm.
 version: 1
 name: layers
-monte_carlo: {photons: 2e6, seed: 1}
+monte_carlo: {photons: 1e6, seed: 1}
 
 cases:
   - name: half-space
     layers: [{mua: 0.01, mus: 10, g: 0.9, n: 1.4}]
     curves:
-      - {of: reflectance, rho_edges: 0:20:41, diffusion: true, monte_carlo: {photons: 4e6}}
+      - {of: reflectance, rho_edges: 0:20:41, diffusion: true}
       - {of: reflectance, fx: 0:0.3:16, diffusion: true}
     diffusion_map:
       mua: [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2]

@@ -58,11 +58,8 @@ def _one_source(request: Request, source: StackSource, times: Times, rtol: float
             len(request.stack.layers) / 2, 1
         )
         result = refined(samples, result.value, matters, rtol, _SECONDS * patience)
-    error = (
-        result.error
-        + neglected * np.abs(samples.beam_profile) * (clock.later > 0)
-        + 1e-13 * np.abs(result.value)
-    )
+    error = result.error + neglected * np.abs(samples.beam_profile) + 1e-13 * np.abs(result.value)
+    error = np.where(clock.later > 0, error, 0)  # no light can have come yet
     if not (times.gated and request.in_space):
         return Estimate(result.value, error)
     first = (times.lower <= arrival) & (arrival < times.upper)

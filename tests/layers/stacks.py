@@ -1,0 +1,38 @@
+"""Stacks from the spelling of tests/data/layers.csv, and that file's rows solved in groups."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import ado
+
+COORDINATES = ["rho", "z", "fx", "frequency", "time"]
+
+
+def numbers(text):
+    """`mua:mus:g:n:thickness / ...` as the plain route takes it."""
+    return [tuple(map(float, layer.split(":"))) for layer in text.split("/")]
+
+
+def stack_of(text, n_above=1.0, n_below=1.0):
+    layers = [
+        ado.Layer(ado.Medium(mua, mus, ado.HenyeyGreenstein(g), n), thickness)
+        for mua, mus, g, n, thickness in numbers(text)
+    ]
+    return ado.Stack(layers, n_above=n_above, n_below=n_below)
+
+
+def reference_groups():
+    """The rows that one call can give, by a name."""
+    rows = pd.read_csv(Path(__file__).parents[1] / "data" / "layers.csv", comment="#")
+    rows["axes"] = rows[COORDINATES].notna().apply(lambda given: " ".join(given.index[given]), axis=1)
+    rows["value"] = rows["real"] + 1j * rows["imaginary"].fillna(0)
+    return {", ".join(key): group for key, group in rows.groupby(["layers", "quantity", "axes"], sort=False)}
+
+
+def solve_group(rows, rtol=None):
+    first = rows.iloc[0]
+    where = {name: np.array(rows[name]) for name in first["axes"].split()}
+    stack = stack_of(first["layers"], first["n_above"], first["n_below"])
+    return getattr(ado, first["quantity"])(stack, **where, rtol=rtol)
