@@ -13,6 +13,8 @@ class Footprint:
 
     edge = 0.0
     """The radius of a sharp rim, at which the transform oscillates."""
+    extent = 0.0
+    """The radius that holds its power. The transform changes over 1/extent."""
 
     def transform(self, q: Array) -> Array:
         return np.ones_like(q)
@@ -36,7 +38,7 @@ class Footprint:
 
 class GaussianFootprint(Footprint):
     def __init__(self, waist: float) -> None:
-        self._waist = waist
+        self._waist, self.extent = waist, 3 * waist
 
     def transform(self, q: Array) -> Array:
         return np.exp(-((q * self._waist) ** 2) / 8)
@@ -60,7 +62,7 @@ class GaussianFootprint(Footprint):
 
 class DiscFootprint(Footprint):
     def __init__(self, radius: float) -> None:
-        self.edge = radius
+        self.edge = self.extent = radius
 
     def transform(self, q: Array) -> Array:
         u = np.maximum(q * self.edge, 1e-100)

@@ -69,7 +69,7 @@ class Lattice:
 
     def _weights(self, footprint: Footprint, radii: Array, cumulative: bool) -> Array:
         scales = np.maximum(footprint.smooth_over(radii), self.finest)
-        x, dx = self._fine_rule(radii + footprint.edge, scales)
+        x, dx = self._fine_rule(radii + footprint.extent, scales)
         q = self.kappa * np.sinh(self.step * x)
         measure = self.kappa * np.cosh(self.step * x) * self.step * dx * footprint.transform(q)
         splines = [_cardinal(self.count, degree)(x) for degree, _ in _RULES]
