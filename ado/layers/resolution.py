@@ -13,6 +13,7 @@ from ado.medium import Medium
 from ado.stack import Stack
 
 _CROWDING = (0.05, 0.15)  # of the rays towards grazing and towards the pole
+_BARELY_SCATTERED = 2.5  # mean free paths
 
 
 class Level(NamedTuple):
@@ -78,6 +79,16 @@ def _scales(medium: Medium, thickness: float) -> tuple[float, float, float]:
     rate = transport(medium)
     diffusive = 3 * medium.mua * rate
     return math.sqrt(diffusive / (1 + diffusive / medium.mut**2)), rate, math.sqrt(rate * medium.mut)
+
+
+def has_caustics(lighting: Lighting) -> bool:
+    """Whether barely scattered light meets a step in index, whose critical angle draws a sharp ring."""
+    stack, start = lighting.stack, max(lighting.depth, 0)
+    indices = [stack.n_above, *(layer.medium.n for layer in stack.layers), stack.n_below]
+    rates = np.array([layer.medium.mut for layer in stack.layers])
+    steps = stack.faces[(np.diff(indices) != 0) & (stack.faces != start) & (stack.faces < np.inf)]
+    crossed = (np.diff(np.clip(stack.faces, *sorted((start, face)))) for face in steps)
+    return any(rates @ lengths < _BARELY_SCATTERED for lengths in crossed)
 
 
 def azimuthal_orders(stack: Stack, level: int, q: float) -> int:

@@ -15,7 +15,7 @@ from ado.layers.light import Lighting, StackSource
 from ado.layers.model import Model, Solution
 from ado.layers.places import Points, places
 from ado.layers.request import Request, distinct
-from ado.layers.resolution import LEVELS, Scales
+from ado.layers.resolution import LEVELS, Scales, has_caustics
 from ado.numerics import TINY, Array
 
 _SAMPLED_PHASE = 20
@@ -27,6 +27,11 @@ _NOISE = 1e-14
 FEW_SOLVES = 8
 """For more spatial frequencies than this, a reduced basis pays."""
 _LATTICE_HALVINGS = 2
+_TAIL = 1000
+"""A value is in the tail if the terms of its sum are this many times larger. A finer lattice helps only there
+and at caustics. Elsewhere it lets through wave numbers that the rays do not resolve."""
+_LAST_REDUCED_LEVEL = 4
+"""Beyond it, a basis for steady light that keeps the accuracy is nearly as large as the whole."""
 
 
 class StackTransform:
@@ -136,19 +141,27 @@ class _InSpace(_OneSource):
         kappa = max(scales.decay, 2 ** np.floor(np.log2(0.03 / farthest))) if decay is None else decay
         self.lattice = Lattice(kappa, LEVELS[level].step, float(lengths.min()))
         highest = max(_SAMPLED_PHASE / self.lattice.finest, 4 * scales.decay)
-        self.model = Model(self.lighting, level, float(2 ** (np.ceil(2 * np.log2(highest)) / 2)), reach, 0.0)
+        least = 0.0 if reach or level <= _LAST_REDUCED_LEVEL else None
+        self.model = Model(
+            self.lighting, level, float(2 ** (np.ceil(2 * np.log2(highest)) / 2)), reach, least
+        )
 
     def __call__(self, s: Array, rtol: float | Array, unscattered: bool) -> tuple[Array, Array]:
         lattice, wanted = self.lattice, np.reshape(rtol, (len(s), *self.shape)) if np.ndim(rtol) else rtol
         beam = self._beam(s, self.places.unscattered) if unscattered else 0.0
         table, hopeful = self._table(lattice.wave_numbers, s), np.inf
+        value = error = noise = np.zeros(())
+        missed: Array = np.ones((), bool)
+        tail = 0 if has_caustics(self.lighting) else _TAIL
         for halvings in range(_LATTICE_HALVINGS + 1):
             weights, other = self.places.weights(lattice)
-            value = self._cells(weights, table) + beam
-            error = np.abs(self._cells(weights - other, table))
-            noise = _NOISE * self._cells(np.abs(weights), np.abs(table))
-            missed = (error > 3 * noise) & (error > wanted / 4 * np.maximum(np.abs(value), noise + TINY))
-            count = np.count_nonzero(missed & ~self.infinite)
+            value = np.where(missed, self._cells(weights, table) + beam, value)
+            error = np.where(missed, np.abs(self._cells(weights - other, table)), error)
+            terms = self._cells(np.abs(weights), np.abs(table))
+            noise = np.where(missed, _NOISE * terms, noise)
+            missed = missed & (terms > tail * np.abs(value)) & (error > 3 * noise) & ~self.infinite
+            missed &= error > wanted / 4 * np.maximum(np.abs(value), noise + TINY)
+            count = np.count_nonzero(missed)
             if halvings == _LATTICE_HALVINGS or not 0 < count < hopeful:
                 break
             lattice, hopeful = Lattice(lattice.kappa, lattice.step / 2, lattice.finest), count / 2

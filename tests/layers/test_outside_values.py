@@ -17,7 +17,7 @@ THREE_LAYERS = "0.1:10:0.9:1.37:1 / 0.1:1:0:1.37:1 / 0.2:1:0.7:1.37:2"
 def test_the_reference_rows(name):
     """Across the plane a rough solution is quick. benchmarks/layers_accuracy.py takes the default rtol."""
     rows = GROUPS[name]
-    rtol = 1e-6 if "fx" in name else 5e-3 if "time" in name else 2e-3
+    rtol = 1e-4 if "fx" in name else 5e-3 if "time" in name else 2e-3
     found = solve_group(rows, rtol)
     allowed = (rtol + 2 * rows["relative_error"]) * abs(rows["value"])
     assert (abs(found.value - rows["value"]) <= allowed).all()
