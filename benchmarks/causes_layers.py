@@ -108,7 +108,9 @@ STEADY = ("whole run", "R(rho)", "R(fx)")
 TIMED = ("R(time)", "R(frequency)")
 LAYERED = {
     "n 1.45 for 1.4": Planted("index", (*WHOLE, "R(rho)"), _changed((0, 1), n=1.45)),
-    "no Fresnel's law": Planted("fresnel", (*STEADY, "R(angle)", "R(time)"), _changed((0, 1), n=1)),
+    "no Fresnel's law": Planted(
+        "fresnel", (*STEADY, "R(angle)", "R(time)"), lambda s: replace(s, n_above=1.4, n_below=1.4)
+    ),
     "one polarization": Planted("polarization", WHOLE, share_s=1),
     "specular light counted": Planted("specular", (*STEADY, "R(angle)", "R(time)"), tweak=_with_specular),
     "per entering photon": Planted("entering", STEADY, tweak=lambda v, *_: v / (1 - specular_share(CASE))),

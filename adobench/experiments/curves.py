@@ -115,7 +115,8 @@ class Curves(Simulated):
 
     @property
     def rtol(self) -> float:
-        return 1e-3 if "time" in self.axes else 1e-4
+        is_dear = "time" in self.axes or (self.case.is_layered and "rho" in self.axes)
+        return 1e-3 if is_dear else 1e-4
 
     @property
     def physics(self) -> dict[str, Any]:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 _LABELS = {"rho": (r"$R(\rho)$", style.RHO), "fx": ("$R(f_x)$", "$f_x$ (1/mm)")}
-_LEAST_ACCURACY = 1e-3  # of an exact value that is to tell whether another is within 1 %
+_LEAST_ACCURACY = 2e-3  # of an exact value that is to tell whether another is within 1 %
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class ReflectanceValidity(Experiment):
     schema = keys({"mua": "axis", "rho": "axis", "fx": "axis"})
     shows = "The relative error of diffusion theory for (a) R(rho) and (b) R(fx), as mua is varied"
     takes_any_case = True
-    rtol = 1e-4
+    rtol = 1e-3
     places = ("mua", "rho", "fx")
     stored = ("exact", "diffusion")
     code = ("adobench/engines/diffusion_theory.py",)

@@ -131,7 +131,9 @@ def _legend(figure: Figure, top: Axes, approximation: str) -> None:
 
 def _label_strips(figure: Figure, top: Axes, strips: list[Axes], unit: str) -> None:
     """One label for all the strips, in line with that of the top panel."""
-    left = top.yaxis.label.get_window_extent().transformed(figure.transFigure.inverted()).x0
+    label = top.yaxis.label.get_window_extent()
+    ticks = min(tick.get_window_extent().x0 for strip in strips for tick in strip.get_yticklabels())
+    left = max(min(label.x0, ticks - 1.1 * label.width), 0) / figure.bbox.width
     middle = (strips[0].get_position().y1 + strips[-1].get_position().y0) / 2
     text = f"Difference from exact ({unit})" if len(strips) > 2 else f"Diff. ({unit})"
     figure.text(left, middle, text, rotation=90, ha="left", va="center")

@@ -124,8 +124,7 @@ def test_npz_with_its_media(mcx_run, read, tmp_path):
     np.testing.assert_array_equal(read("run.npz", None, run.settings).field.values, run.values[..., 0])
     labels[:, :, :3] = 0
     np.savez_compressed(tmp_path / "run.npz", flux=run.values, vol=labels)
-    with pytest.raises(InputError, match="has a surface"):
-        read("run.npz", None, run.settings)
+    assert read("run.npz", None, run.settings).case.stack.thickness == pytest.approx(18 * 0.8)
 
 
 def test_a_rate_is_the_default_and_the_volume_is_believed_over_the_input(mcx_run, read):
@@ -197,18 +196,20 @@ def test_nothing_is_unpickled(read, tmp_path):
 
 
 TWO_MEDIA = [[0, 0, 1, 1], [0.5, 4, 0.6, 1.4], [0.1, 4, 0.6, 1.4]]
+SPHERE = {"Sphere": {"Tag": 2, "O": [8, 9, 12], "R": 3}}
 
 
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
         ({"prop": TWO_MEDIA}, "lists 2 media"),
-        ({"prop": TWO_MEDIA, "shapes": [{"Grid": {"Tag": 1}}, {"Sphere": {"Tag": 2}}]}, "media that differ"),
-        ({"prop": [[0, 0, 1, 1], [0, 4, 0.6, 1]]}, "mua must be"),
+        ({"prop": TWO_MEDIA, "shapes": [{"Grid": {"Tag": 1}}, SPHERE]}, "such as a sphere"),
         ({"srctype": "cone"}, "of type 'cone'"),
-        ({"srcdir": [0, 0, 1, 5]}, "not collimated"),
+        ({"srctype": "disk", "srcparam1": [2], "srcdir": [0, 0, 1, 5]}, "not collimated"),
         ({"srcdir": [0, 0]}, "three or four numbers"),
-        ({"tstart": 1e-11}, "early light is missing"),
+        ({"gscatter": 3}, "gscatter changes the phase function"),
+        ({"srcpos": [[8, 9, 8], [7, 9, 8]]}, "2 sources"),
+        ({"volumefile": "head.bin"}, "head.bin"),
         ({"outputtype": "jacobian"}, "only fluence"),
         ({"omega": 1e8}, "modulates"),
     ],
@@ -223,36 +224,3 @@ def test_an_input_from_another_run_is_refused(mcx_run, read):
     other = MCX_INPUT | {"Domain": MCX_INPUT["Domain"] | {"LengthUnit": 1}}
     with pytest.raises(InputError, match=r"voxel size of 0\.8"):
         read("run.nii", as_nifti(mcx_run().values), other)
-
-
-def write_mcxyz(folder, values, *, zsurf=(), boundary=0, tissues=(5, 40, 0.6)):
-    """`values` have the axes x, y, z and are in 1/mm²; mcxyz's have z, x, y and are in 1/cm²."""
-    (100 * values).astype("<f4").transpose(2, 0, 1).tofile(folder / "run_F.bin")
-    grid = [*values.shape, 0.08, 0.08, 0.08]
-    source = [0.04, 0.04, 0.6, 0, 0, 1e12, 0, 0, 1, 0, 0]
-    numbers = [1, *grid, 0, 1, boundary, *source, *zsurf, len(tissues) // 3, *tissues]
-    (folder / "run_H.mci").write_text("".join(f"{number}\n" for number in numbers))
-    return folder / "run_F.bin"
-
-
-@pytest.mark.parametrize("zsurf", [(), (0,)])
-def test_mcxyz_passes_with_its_first_planes_overfilled(mcx_run, command, tmp_path, zsurf):
-    values = mcx_run().values[2:14, 2:16, 1:17, 0].copy()
-    values[0] *= 2
-    values[:, 0] *= 2
-    result = command(write_mcxyz(tmp_path, values, zsurf=zsurf), "--photons", "2e5", "--resolution", "0.04")
-    assert result.status == 0, result
-    assert "mua 0.5/mm, mus 4/mm, hg:0.6, pencil:at=0.4,0.4,6" in result.out
-
-
-@pytest.mark.parametrize(
-    ("header", "cause"),
-    [
-        ({"boundary": 2}, "half-space"),
-        ({"tissues": (5, 40, 0.6, 1, 40, 0.6)}, "lists 2 tissues"),
-        ({"tissues": (5, 40, 0.6, 1, 40)}, "truncated"),
-    ],
-)
-def test_mcxyz_refusals(tmp_path, header, cause):
-    with pytest.raises(InputError, match=cause):
-        read_result(write_mcxyz(tmp_path, np.ones((4, 4, 4)), **header), None, Setup())

@@ -139,7 +139,19 @@ class Fitter:
             if (fit := self.trial(ahead.point, scaled=scaled)) is None:
                 break
             best = min(best, fit, key=lambda each: each.misfit)
+        if best and len(dials) == 1 and dials[0].name == "thickness" and not self.cost and not scaled:
+            return self._across_kinks(best)
         return best
+
+    def _across_kinks(self, start: Fit) -> Fit:
+        """A face that passes the edge of a bin bends the misfit, and a forecast does not see beyond that."""
+
+        def at(share: float) -> Fit:
+            return self.glance(share * start.point) or start
+
+        options = {"xatol": 0.003, "maxiter": 12}
+        share = optimize.minimize_scalar(lambda x: at(x).misfit, bounds=(0.6, 1.5), options=options).x
+        return min(start, at(share), key=lambda each: each.misfit)
 
     def rough_misfit(self, case: Case, factor: float = 1.0) -> float:
         """By diffusion theory alone, for a case that no dial reaches."""

@@ -73,4 +73,6 @@ class Ranking:
         causes: dict[tuple[str, float], Cause] = {}
         for entry in sorted(level, key=lambda entry: entry.freedom):
             causes.setdefault((entry.cause.kind, entry.cause.fitted.get("layer", 0)), entry.cause)
+        if ("entering", 0) in causes:  # which is a factor that has a name
+            causes.pop(("factor", 0), None)
         return list(causes.values())
