@@ -4,8 +4,11 @@ import pytest
 
 from adobench.engines.diffusion import anisotropy
 from adobench.model.case import Case
+from adobench.model.cells import Cells
+from adobench.model.geometry import Layer, Stack
+from adobench.model.observables import Reflectance, Transmittance
 from adobench.pipeline.calibration import __main__ as jobs
-from adobench.pipeline.calibration import alarms, faults
+from adobench.pipeline.calibration import alarms, faults, weighted_walk
 from adobench.pipeline.calibration.infinite_medium import InfiniteRun
 
 
@@ -31,3 +34,10 @@ def test_the_gate_allows_one_percent_and_no_miss(tmp_path, raised, caught, statu
         tmp_path / "faults.csv"
     )
     assert jobs.gate(str(tmp_path)) == status
+
+
+def test_the_weighted_walk_gives_van_de_hulsts_slab():
+    slab = Stack((Layer.parse("mua=1,mus=9,g=0.75,thickness=0.2"),))
+    totals = [(each(), Cells({})) for each in (Reflectance, Transmittance)]
+    found = weighted_walk.walk(slab, totals, 100_000, np.random.default_rng(0), 0.1, 0.5)
+    assert np.ravel(found) == pytest.approx([0.097395, 0.660958], abs=4 * (0.25 / 100_000) ** 0.5)

@@ -97,3 +97,42 @@ def test_a_fault_of_no_usual_kind_is_given_no_cause(rings):
 def test_a_table_in_centimetres(rings, factor, words):
     cells = adobench.Cells.ring_grid(rings.rho / 10, rings.z / 10)
     assert words in first_cause(factor * rings.run.batches, cells=cells, **rings.medium).text
+
+
+def test_bin_averages_given_as_points(rings):
+    cells = adobench.Cells.at(**{name: rings.cells.centres(name) for name in ("rho", "z")})
+    cause = first_cause(rings.run.values, cells=cells, errors=rings.run.errors, **rings.medium)
+    assert cause.kind == "bins"
+    assert "0.4,0.4" in cause.text
+
+
+def test_overflow_bins_that_were_not_declared(rings):
+    light = np.add.reduceat(rings.run.batches * rings.cells.volumes(), np.arange(7), axis=1)
+    cells = adobench.Cells.ring_grid(rings.rho[:8], rings.z)
+    values = light / cells.volumes()
+    assert first_cause(values, cells=cells, **rings.medium).kind == "edge"
+    assert adobench.check(values, cells, edge="overflow", **rings.medium)
+
+
+def test_coefficients_in_centimetres_on_rings(rings):
+    cause = first_cause(rings.run.batches, cells=rings.cells, mua=5, mus=40, g=0.6)
+    assert (cause.kind, cause.fitted) == ("lengths", pytest.approx({"mua": 0.5, "mus": 4}, rel=0.02))
+    assert "1/cm" in cause.text
+
+
+def test_the_brightest_voxel_saturates(mcx_run):
+    run = mcx_run()
+    cause = first_cause(np.where(run.values == run.values.max(), 0.8, 1) * run.values, run.settings)
+    assert (cause.kind, cause.fitted) == ("saturation", {"factor": pytest.approx(0.8, abs=0.01)})
+
+
+def test_a_beams_width_is_fitted(mcx_run):
+    run = mcx_run("gaussian")
+    cause = first_cause(run.values, run.settings | {"srcparam1": [1.5 / 2**0.5, 0, 0, 0]})
+    assert (cause.kind, cause.fitted["width"]) == ("width", pytest.approx(1.2, rel=0.03))
+    assert "√2" in cause.text
+
+
+def test_absorption_per_cubic_centimetre(mcx_run):
+    run = mcx_run()
+    assert "absorption per cm³" in first_cause(run.values * 0.5 * 1000, run.settings).text

@@ -126,3 +126,15 @@ def test_the_worst_status_sets_the_exit_code():
     assert Status.worst([Status.PASS, Status.INCONCLUSIVE]).exit_code == 3
     assert Status.worst([Status.FAIL, Status.INCONCLUSIVE]).exit_code == 1
     assert Status.worst([]) == "inconclusive"
+
+
+@pytest.mark.parametrize("turn", [np.cos(np.arange(200) / 9), np.exp(-1j * np.arange(200) / 9)])
+def test_signed_and_complex_values(turn):
+    field = noisy(np.random.default_rng(7), 0.02, factor=turn)
+    assert judge(field, DECAY * turn).status == "pass"
+    assert judge(field, -DECAY * turn).status == "fail"
+    assert judge(field, DECAY * turn * np.exp(0.05j)).status == "fail"
+
+
+def test_a_result_with_its_sign_flipped_fails():
+    assert judge(noisy(np.random.default_rng(8), 0.05, factor=-1), DECAY).status == "fail"

@@ -215,3 +215,15 @@ def test_a_change_from_the_baseline_fails_and_never_updates_it(site):
     assert re.search(re.escape(NAME) + ".* at rho = 1 mm, z = 1 mm.* change of 1.0e-03", output)
     assert json.loads(path.read_bytes()) == stored
     assert (site.root / "kept: 1" / f"{PRODUCT}.png").exists()
+
+
+def test_a_home_that_cannot_be_written_and_a_profile_that_sets_cores(site, monkeypatch):
+    (site.root / "no home").write_text("")
+    (site.root / "profile").mkdir()
+    (site.root / "profile" / "config.yaml").write_text("cores: 7\n")
+    for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("HOME", str(site.root / "no home"))
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", str(site.root / "profile"))
+    (site.out / f"figures/{PRODUCT}.png").unlink()
+    assert "Provided cores: 7" in site.run("--", f"figures/{PRODUCT}.png", "--printshellcmds")
