@@ -77,7 +77,8 @@ class _OneSource:
         model, parts = self.model, []
         for start in range(0, len(q), model.batch):
             batch = slice(start, start + model.batch)
-            solution = model.solve(q[batch], s[batch]) if s.any() else _steady(model, tuple(q[batch]))
+            rates = s[batch].reshape(len(q[batch]), -1) if s.any() else np.zeros((len(q[batch]), 1))
+            solution = _solved(model, tuple(q[batch]), tuple(map(tuple, rates)))
             parts.append(self.channels.scattered(solution, model.rays))
         return _typed(np.concatenate(parts), s)
 
@@ -185,10 +186,11 @@ class _InSpace(_OneSource):
         return np.einsum("...q,sq...->s...", weights[place], table[:, :, channel])  # scattered points
 
 
-@lru_cache(maxsize=512)
-def _steady(model: Model, q: tuple[float, ...]) -> Solution:
+@lru_cache(maxsize=256)
+def _solved(model: Model, q: tuple[float, ...], s: tuple[tuple[complex, ...], ...]) -> Solution:
     """Kept, since the reflectance, the transmittance and the absorption of one stack share it."""
-    return model.solve(np.array(q), np.zeros(len(q)))
+    rates = np.array(s)
+    return model.solve(np.array(q), rates[:, 0] if rates.shape[1] == 1 else rates)
 
 
 def _typed(values: Array, s: Array) -> Array:

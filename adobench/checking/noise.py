@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from adobench.checking.comparison import Comparison
-from adobench.checking.roughness import Roughness, curve_roughness, grid_roughness
+from adobench.checking.roughness import Roughness, curve_roughness, grid_roughness, is_too_rough
 from adobench.model.field import Field
 from adobench.model.observables.escape import Escape
 from adobench.readers.recording import Recording
@@ -117,9 +117,11 @@ def estimate_noise(recording: Recording, comparison: Comparison) -> tuple[Compar
 def _roughness(comparison: Comparison, photons: float | None) -> Roughness | None:
     """A large fault roughens a grid of few cells, so the stated count gets a second opinion."""
     rank, first = len(comparison.field.cells.shape), grid_roughness(comparison)
-    if not (first and photons and rank < 3 and first.quantum * photons > _MISCOUNT):
+    if not (first and photons) or rank > 2:
         return first
-    second = grid_roughness(comparison, order=4 - rank)
+    if rank == 1:
+        return first if is_too_rough(comparison, 2 * _MISCOUNT / photons) else None
+    second = grid_roughness(comparison, order=2) if first.quantum * photons > _MISCOUNT else None
     return second if second and second.quantum < first.quantum else first
 
 

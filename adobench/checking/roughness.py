@@ -23,6 +23,7 @@ _MANY_BLOCKS = 200_000  # past this, contrasts need not overlap
 _BRIGHTEST = 32
 _CONFIDENCE = 2  # standard deviations of the median's rank
 _MEDIAN_SQUARE = float(special.chdtri(1, 0.5))  # of a standard normal variable
+_QUARTILE_SQUARE = float(special.chdtri(1, 0.75))
 # Contrasts count by their light, or by its root. The second is deaf to a fault in the few brightest cells,
 # but reaches out to where photons that lose weight have about half of it left.
 _WEIGHTINGS = ((1, 1), (0.5, 2))
@@ -76,6 +77,16 @@ def grid_roughness(comparison: Comparison, order: int = 1) -> Roughness | None:
         return None
     quantum, bound = min(estimates, key=lambda estimate: estimate[1])
     return Roughness(float(quantum), float(bound), jitter or 0.0)
+
+
+def is_too_rough(comparison: Comparison, quantum: float) -> bool:
+    """Whether nearly all third differences along one axis exceed what even uncorrelated hits would give.
+
+    A fault bends or breaks a curve in a few places, but too few photons roughen all of it.
+    """
+    for contrast, light, *_ in _contrasts(comparison, order=3):
+        return bool(np.quantile(contrast**2 * light, 0.25) > quantum * _QUARTILE_SQUARE)
+    return False
 
 
 def _contrasts(

@@ -37,4 +37,8 @@ def write_frame(path: str | Path, frame: pd.DataFrame) -> None:
 
 
 def read_frame(path: str | Path) -> pd.DataFrame:
-    return join_complex(pd.read_csv(path, float_precision="round_trip"))
+    frame = pd.read_csv(path)
+    # The parser of some versions of pandas loses the last bit.
+    floats = list(frame.select_dtypes("float"))
+    frame[floats] = pd.read_csv(path, usecols=floats, dtype=object).astype(float)
+    return join_complex(frame)

@@ -16,7 +16,7 @@ def test_mcx_passes(mcx_run, name):
     result = adobench.check_files(mcx_run(name).path)
     assert result, result
     assert result.resolution < 0.02
-    assert "the edge of the box may change them" in str(result)
+    assert "left out" in str(result).lower()
 
 
 def test_pmcx_in_memory(mcx_run):
@@ -119,11 +119,11 @@ def test_the_gate_estimate_covers_the_light_that_mcx_saw_arrive_late(mcx_run):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"srcpos": [8.5, 9.5, 0]}, "half-space"),
+        ({"srcpos": [8.5, 9.5, 0], "srcdir": [1, 0, 1]}, "oblique to the layers"),
         ({"prop": [[0, 0, 1, 1], [0.5, 4, 0.6, 40]]}, "time gate may cut"),
     ],
 )
-def test_what_is_no_infinite_medium_is_refused(mcx_run, changes, cause):
+def test_what_has_no_exact_solution_is_refused(mcx_run, changes, cause):
     run = mcx_run()
     with pytest.raises(InputError, match=cause):
         adobench.check(run.values, settings=run.settings | changes)

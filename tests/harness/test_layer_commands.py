@@ -73,7 +73,7 @@ def test_pixels_are_printed_with_y_running_fastest(printed):
 
 def test_a_deep_source_sees_an_infinite_medium(printed, tmp_path):
     (tmp_path / "points.csv").write_text("x,y,z\n0,3,61\n")
-    source = f"{MEDIUM} --source point:at=0,0,60 --rtol 5e-3"
+    source = f"{MEDIUM} --source pencil:at=0,0,60 --rtol 5e-3"
     infinite = printed(f"fluence {source} --rho 3 --z 61")["fluence"].item()
     for where in ("--rho 3 --z 61", f"--points {tmp_path / 'points.csv'}"):
         found = printed(f"fluence {source} --thickness inf {where}")["fluence"].item()

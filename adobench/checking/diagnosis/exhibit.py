@@ -17,6 +17,7 @@ from adobench.statistics.verdict import Criteria, Status
 _MODEL_ERROR = 0.001  # no cell weighs more than one that is this precise
 _WELL_FILLED = 0.25  # relative noise
 _FEWEST_CELLS = 30  # a fault can inflate the noise, until no cell seems well filled
+_MANY_RUNS = 8
 _TINY = 1e-290
 
 
@@ -87,7 +88,10 @@ class Exhibit:
             regions = draw_regions(self.cells, self.exact, include)
             noises = self.noise.noises(self.comparison, regions)
             # The scatter of a few runs comes first, and is too uncertain a weight if there is another.
-            least = np.min([noise.relative(regions.sums(self.found)) for noise in noises[1:] or noises], 0)
+            batches = self.comparison.field.batches
+            if batches is not None and len(batches) < _MANY_RUNS:
+                noises = noises[1:] or noises
+            least = np.min([noise.relative(regions.sums(self.found)) for noise in noises], 0)
             doubt = (self.comparison.allowance / self._size)[include]
             single = least[regions.family == "cells"][regions.leaf_of]
             spreads[include] = np.hypot(single, np.hypot(doubt, _MODEL_ERROR))
