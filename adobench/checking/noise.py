@@ -17,6 +17,7 @@ from adobench.statistics.verdict import ASSUMED_FREEDOM, Criteria, Noise, Verdic
 _FINEST_QUANTUM = 1e-13
 _LEAST_SHARE = 1e-30  # where nothing is absorbed, the photon count bounds nothing
 _FINEST_ERROR = 1e-12  # relative: values that claim no error at all
+_TIED = 1e-4  # of the usual relative error
 _ROULETTE = 0.1  # the variance that Russian roulette may add to a photon's deposits
 _MISCOUNT = 3  # a stated photon count is doubted when the roughness differs by this factor
 _SCATTER_MARGIN = 2
@@ -137,9 +138,11 @@ def _is_counted(recording: Recording) -> bool:
 def _with_error_bars(recording: Recording, comparison: Comparison) -> tuple[Field, NoiseModel]:
     field = comparison.field
     assert field.errors is not None
-    # A cell with one hit has no error estimate, and some codes print 0 for it.
+    # A cell with one hit, or with as many in each batch, has no error estimate: it is 0, or only rounding.
+    size = abs(field.values)
+    usual = np.median(field.errors[size > 0] / size[size > 0]) if size.any() else 0
     errors = np.where(
-        field.errors > 0, np.maximum(field.errors, _FINEST_ERROR * abs(field.values)), abs(field.values)
+        field.errors > _TIED * usual * size, np.maximum(field.errors, _FINEST_ERROR * size), size
     )
     model = NoiseModel(description="from the error bars, taken to be fully correlated")
     if _is_counted(recording):

@@ -168,3 +168,11 @@ def test_a_medium_that_does_not_scatter():
     assert adobench.check(absorbed, cells, mua=0.3, **options)
     (cause,) = adobench.check(absorbed, cells, mua=0.33, **options).causes
     assert cause.fitted == {"mua": pytest.approx(0.3, rel=0.01)}
+
+
+def test_an_error_bar_that_is_only_rounding_is_not_taken_for_precision(rings):
+    values, errors = rings.run.values.copy(), rings.run.errors.copy()
+    values[9, 3] *= 1.3
+    errors[9, 3] = 1e-16 * values[9, 3]
+    cells = adobench.Cells.rings(3.6, 4.0, rings.z[:-1], rings.z[1:])
+    assert adobench.check(values[9], cells, errors=errors[9], **rings.medium).status != "fail"

@@ -23,7 +23,7 @@ from ado.transient.timing import Times, checked_times
 
 _SECONDS = 20.0
 """About what the refinements of one call may take at the default rtol, for each two layers."""
-_FRONT = 4.0  # in transport times
+_FRONT, _DISTANT = 4.0, 2.0  # in transport times
 _RISING, _FALLEN = 1e-3, 1e-8  # of a cell's peak
 
 
@@ -57,7 +57,9 @@ def _one_source(request: Request, source: StackSource, times: Times, rtol: float
         patience = np.clip(np.sqrt(times.tolerance(None) / rtol), 0.1, 8) * max(
             len(request.stack.layers) / 2, 1
         )
-        result = refined(samples, result.value, matters, rtol, _SECONDS * patience)
+        turning = _turning_rate(request)
+        front = (turning * (arrival - soonest) > _DISTANT) & (turning * (times.lower - arrival) < _FRONT + 1)
+        result = refined(samples, result.value, front & request.in_space, matters, rtol, _SECONDS * patience)
     error = result.error + neglected * np.abs(samples.beam_profile) + 1e-13 * np.abs(result.value)
     error = np.where(clock.later > 0, error, 0)  # no light can have come yet
     if not (times.gated and request.in_space):
@@ -93,9 +95,11 @@ def _matters(request: Request, times: Times, arrival: Array, value: Array) -> Ar
     peak_time = np.where(sizes == peak, times.lower, 0).max(axis=time_axes, keepdims=True)
     bright = (sizes >= np.where(times.lower < peak_time, _RISING, _FALLEN) * peak) | np.isinf(times.upper)
     bright &= (peak >= _FALLEN * peak.max()) & (arrival < np.inf)
-    turning = max(
-        layer.medium.mus * (1 - layer.medium.phase.mean_cosine) / layer.medium.n
-        for layer in request.stack.layers
-    )
-    past_front = bright & (turning * SPEED_OF_LIGHT * (times.lower - arrival.clip(max=1)) > _FRONT)
+    past_front = bright & (_turning_rate(request) * (times.lower - arrival.clip(max=1)) > _FRONT)
     return bright if times.gated or not past_front.any() else past_front
+
+
+def _turning_rate(request: Request) -> float:
+    """One over the shortest transport time, in 1/s."""
+    media = [layer.medium for layer in request.stack.layers]
+    return SPEED_OF_LIGHT * max(each.mus * (1 - each.phase.mean_cosine) / each.n for each in media)
