@@ -76,7 +76,6 @@ def compare(recording: Recording, criteria: Criteria, *, rtol: float | None = No
         gain = np.minimum(unmodulated / np.maximum(np.abs(values), 1e-290), 1e30)
         from_edge, from_gate = from_edge * gain, from_gate * gain
     reasons: dict[str, np.ndarray | bool] = {
-        **recording.left_out,
         "they lie on the beam or the source, where the fluence is infinite": ~finite,
         "they are outermost, and may collect light from beyond the grid": recording.setup.edge == "overflow"
         and exclusions.outermost(cells, layered=case.is_layered),
@@ -87,9 +86,9 @@ def compare(recording: Recording, criteria: Criteria, *, rtol: float | None = No
         ),
     }
     include, left_out = np.ones(cells.shape, dtype=bool), {}
-    for reason, spoilt in reasons.items():
+    for reason, spoilt in [*recording.left_out.items(), *reasons.items()]:
         if count := int(np.count_nonzero(include & spoilt)):
-            left_out[reason] = count
+            left_out[reason] = left_out.get(reason, 0) + count
             include &= ~np.asarray(spoilt)
 
     arrays, pooled = pool_along_faces(cells, case, [field.values, field.errors, field.batches, values])

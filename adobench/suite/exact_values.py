@@ -8,7 +8,7 @@ from adobench.suite.for_table import AnyCode, table_text
 from adobench.suite.problems import PROBLEMS, Problem
 
 EXACT = Path(__file__).with_name("exact")
-RTOL = 1e-5
+RTOL = 1e-4
 
 
 def exact_text(problem: Problem, rtol: float = RTOL) -> str:

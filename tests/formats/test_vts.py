@@ -4,11 +4,13 @@ import json
 import lzma
 import math
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from adobench import InputError
+from adobench.checking.comparison import compare
 from adobench.engines.simulation import simulate_together
 from adobench.model.case import Case
 from adobench.model.cells import Cells
@@ -16,6 +18,7 @@ from adobench.model.geometry import Layer, Stack
 from adobench.model.observables import Absorption, Fluence, Reflectance, Transmittance
 from adobench.model.phase import Phase
 from adobench.model.source import Source
+from adobench.statistics.verdict import Criteria
 
 PHOTONS = 40_000
 LAYERS = ("mua=0.2,mus=4,g=0.8,n=1.4,thickness=0.5", "mua=0.4,mus=2,g=0.5,n=1.3,thickness=1")
@@ -228,3 +231,11 @@ def test_refusals(folder, read, change, message):
     change(folder)
     with pytest.raises(InputError, match=message):
         read(folder)
+
+
+def test_the_check_leaves_out_what_the_reader_doubts(folder, read):
+    pixels = read(folder)["ROfRho"]
+    doubted = np.arange(pixels.field.values.size) == 1
+    reason = "they are outermost, and may collect light from beyond the grid"  # the check's own words too
+    comparison = compare(replace(pixels, left_out={reason: doubted}), Criteria(), rtol=0.3)
+    assert comparison.left_out == {reason: 1}

@@ -87,3 +87,11 @@ def test_mean_paths_are_the_slopes_against_mua():
         less, more = (ado.reflectance(stack_of(text.format(mua + d)), rtol=1e-8).value for d in (-5e-4, 5e-4))
         assert paths[layer] == pytest.approx(np.log(less / more) / 1e-3, rel=1e-4)
     assert ado.mean_time(SLAB).value == pytest.approx(paths @ [1.5, 1.3] / SPEED, rel=1e-4, abs=0)
+
+
+def test_the_error_covers_the_first_light_at_a_distance():
+    """Against 4e7 photons of `montecarlo`, whose standard errors there are 1.1 % and 0.6 %."""
+    gates = ado.Bins.from_edges(np.arange(13) * 5e-12)
+    rings = ado.Bins([0, 4], [0.2, 4.2])[:, None]
+    found = ado.reflectance(stack_of("0:5:0.8:1.4:inf"), rho=rings, time=gates, rtol=0.05)
+    assert (abs(found.value[1, 4:6] - [5.106e06, 2.255e07]) < found.error[1, 4:6]).all()

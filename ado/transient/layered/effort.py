@@ -18,29 +18,16 @@ from ado.transient.layered.samples import Mesh, Samples, Share
 _COARSEST = Mesh(0, 0)
 _ROUGH = 5e-3  # from this rtol on, the result may rest on a lower level
 _ROUNDING = 1e-9
-_UNSEEN_IN_FRONT = 15  # a front is too sharp for the coarsest mesh, and for the rules that judge that mesh
 _WORTHWHILE = 0.1  # the least share of the missed values' errors that is worth a refinement
 
 
 def refined(
-    samples: Samples,
-    known: Array,
-    front: Array,
-    matters: Callable[[Array], Array],
-    rtol: float,
-    seconds: float,
+    samples: Samples, known: Array, matters: Callable[[Array], Array], rtol: float, seconds: float
 ) -> Estimate:
-    """The scattered light plus `known`, refined until the values that matter meet rtol or effort runs out.
-
-    `front` marks the first light at distant cells.
-    """
+    """The scattered light plus `known`, refined until the values that matter meet rtol or effort runs out."""
     base = 1 if rtol >= _ROUGH else 2
     below = [np.abs(samples.share(level, _COARSEST).value) for level in range(1, base + 1)]
-    first, doubt = samples.share(base, _COARSEST, whole=True), np.where(front, _UNSEEN_IN_FRONT, 1)
-    meshes, shares = (
-        {base: _COARSEST},
-        {base: first._replace(from_q=doubt * (first.from_q + front * first.from_s))},
-    )
+    meshes, shares = {base: _COARSEST}, {base: samples.share(base, _COARSEST, whole=True)}
     while True:
         value = known + sum(share.value for share in shares.values())
         changes = below + [np.abs(share.value) for level, share in shares.items() if level > base]

@@ -23,7 +23,8 @@ from ado.transient.timing import Times, checked_times
 
 _SECONDS = 20.0
 """About what the refinements of one call may take at the default rtol, for each two layers."""
-_FRONT, _DISTANT = 4.0, 2.0  # in transport times
+_FRONT = 4.0  # in transport times
+_RINGING, _DISTANT = 6.0, 1.5  # likewise
 _RISING, _FALLEN = 1e-3, 1e-8  # of a cell's peak
 
 
@@ -57,9 +58,10 @@ def _one_source(request: Request, source: StackSource, times: Times, rtol: float
         patience = np.clip(np.sqrt(times.tolerance(None) / rtol), 0.1, 8) * max(
             len(request.stack.layers) / 2, 1
         )
-        turning = _turning_rate(request)
-        front = (turning * (arrival - soonest) > _DISTANT) & (turning * (times.lower - arrival) < _FRONT + 1)
-        result = refined(samples, result.value, front & request.in_space, matters, rtol, _SECONDS * patience)
+        result = refined(samples, result.value, matters, rtol, _SECONDS * patience)
+        if request.in_space:
+            doubt = _doubt_in_front(request, arrival - soonest, times.upper - arrival)
+            result = Estimate(result.value, np.maximum(result.error, doubt * np.abs(result.value)))
     error = result.error + neglected * np.abs(samples.beam_profile) + 1e-13 * np.abs(result.value)
     error = np.where(clock.later > 0, error, 0)  # no light can have come yet
     if not (times.gated and request.in_space):
@@ -97,6 +99,17 @@ def _matters(request: Request, times: Times, arrival: Array, value: Array) -> Ar
     bright &= (peak >= _FALLEN * peak.max()) & (arrival < np.inf)
     past_front = bright & (_turning_rate(request) * (times.lower - arrival.clip(max=1)) > _FRONT)
     return bright if times.gated or not past_front.any() else past_front
+
+
+def _doubt_in_front(request: Request, flight: Array, since: Array) -> Array:
+    """A relative error for the first light at distant cells, from the time of flight and the time since then.
+
+    That front is sharper than any mesh, and than the rules that judge one. This covers what was seen against
+    Monte Carlo.
+    """
+    flight, since = (_turning_rate(request) * np.maximum(each, 1e-30) for each in (flight, since))
+    doubt = np.minimum(0.025 * np.minimum(flight / since, 1e3) ** 2.5, 10)
+    return np.where((since < _RINGING) & (flight > _DISTANT), doubt, 0)
 
 
 def _turning_rate(request: Request) -> float:
