@@ -89,7 +89,7 @@ PROBLEMS = (
     ),
     Problem(
         number=4, name="strong-absorption", exposes="weights and roulette, at an albedo of one half",
-        case=_layers("mua=2,mus=2,g=0"), observable=Absorption(), axes=("rho", "z"),
+        case=_layers("mua=2,mus=2,g=0"), observable=Absorption(), axes=("z",),
         step=0.1, radius=1.5, depth=2.5,
     ),
     Problem(
@@ -120,7 +120,7 @@ PROBLEMS = (
     Problem(
         number=10, name="clear-layer", exposes="glass slides, which neither scatter nor absorb",
         case=_layers(_SLIDE, "mua=0.2,mus=4,g=0.7,n=1.33,thickness=1", _SLIDE),
-        observable=Transmittance(), axes=("rho",), step=0.5, radius=12, depth=2,
+        observable=Transmittance(), axes=("angle",), step=0.5, radius=12, depth=2,
     ),
     Problem(
         number=11, name="thin-layer", exposes="a step that crosses a layer of 0.1 mean free paths",

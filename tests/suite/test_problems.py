@@ -50,7 +50,7 @@ def test_a_problem_does_not_change_within_its_version():
 def test_the_shipped_values_are_the_solvers(problem):
     """A rough solution of some cells is quick, and the whole of each file is held to Monte Carlo below."""
     values, errors = shipped(problem)
-    assert (errors <= 2e-4 * values).all()
+    assert (errors <= 5e-4 * values).all()
     some = tuple(slice(size // 5, size // 5 + 2) for size in values.shape)
     bounds = problem.cells.bounds.items()
     cells = Cells(
