@@ -8,7 +8,7 @@ RUN := $(BIN)/python -m
 ADOBENCH := $(RUN) adobench
 INSTALL := $(RUN) pip install --disable-pip-version-check --no-compile --no-deps --quiet
 
-.PHONY: paper quick sweep radiance layers time coverage calibration baseline test lint requirements
+.PHONY: install paper quick sweep radiance layers time coverage calibration baseline test lint requirements
 
 paper: .venv/installed
 	$(ADOBENCH) run config/paper.yaml -o results
@@ -18,6 +18,8 @@ quick sweep radiance layers time: .venv/installed
 
 coverage calibration: .venv/installed
 	$(ADOBENCH) run -o results -- $@
+
+install: .venv/installed
 
 # The only target that changes results/baseline. RUN_FOLDER is the finished run to take it from.
 RUN_FOLDER ?= results

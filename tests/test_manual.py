@@ -7,6 +7,7 @@ start with `adobench` or `python examples/`. A comment on the line before a bloc
     <!-- not run: WHY -->     only the flags of its commands are checked
     <!-- status: 1 -->        the exit status of its commands, or of its last one if they differ
     <!-- file: NAME -->       the block is saved under that name
+    <!-- edit: NAME -->       the block is a diff, which is applied to that file
 """
 
 import doctest
@@ -20,10 +21,11 @@ from pathlib import Path
 import pytest
 
 from adobench.commands.main import _parse, main
+from adobench.study.loading import load_study
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^(?:<!-- (not run|status|file): ([^\n]+?) -->\s*)?```(\w*)\n(.*?)^```$", re.M | re.S)
+BLOCK = re.compile(r"^(?:<!-- (not run|status|file|edit): ([^\n]+?) -->\s*)?```(\w*)\n(.*?)^```$", re.M | re.S)
 PRINTED_RTOL = 1e-4
 
 
@@ -33,6 +35,8 @@ def run_page(text, name, capsys):
         mark, detail, language, code = block.groups()
         if mark == "file":
             Path(detail).write_text(code, encoding="utf-8")
+        elif mark == "edit":
+            apply_diff(Path(detail), code)
         elif language == "python" and mark != "not run":
             run_python(code, namespace, name, text.count("\n", 0, block.start(4)))
         elif language in ("sh", "console"):
@@ -45,6 +49,14 @@ def run_page(text, name, capsys):
                 expected = int(detail) if mark == "status" else 0
                 assert status in ({expected} if number == len(found) else {0, expected}), (words, printed)
                 compare_csv(shown, printed.splitlines())
+                if shown and re.match("(PASS|FAIL|INCONCLUSIVE)\\.", shown[0]):
+                    assert " ".join(" ".join(shown).split()).removesuffix(" ...") in " ".join(printed.split())
+
+
+def apply_diff(path, diff):
+    old, new = ("".join(line[1:] for line in diff.splitlines(True) if line[0] == sign) for sign in "-+")
+    assert old in path.read_text(encoding="utf-8")
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
 
 
 def run_python(code, namespace, name, line):
@@ -113,6 +125,26 @@ def _in_a_users_folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_work(page, capsys):
     run_page((ROOT / page).read_text(encoding="utf-8"), page, capsys)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_links_lead_somewhere(page):
+    text = BLOCK.sub("", (ROOT / page).read_text(encoding="utf-8"))
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = (ROOT / page).parent / file if file else ROOT / page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], file
+
+
+def test_the_studies_in_the_manual_are_valid():
+    blocks = [block[4] for page in PAGES for block in BLOCK.finditer((ROOT / page).read_text("utf-8"))]
+    studies = [code for code in blocks if "\ncases:" in code]
+    assert studies
+    for code in studies:
+        Path("study.yaml").write_text(code, encoding="utf-8")
+        assert load_study(Path("study.yaml").absolute()).experiments
 
 
 FLUENCE = "adobench fluence --mua 1 --mus 0 --g 0 --source point --rho 1 --z 0"

@@ -14,7 +14,7 @@ from adobench.readers.mcx.settings import Settings, look_up
 from adobench.readers.voxel_media import Optics, VoxelMedia
 
 _LABEL_TYPES = {"byte": "u1", "short": "<u2", "integer": "<u4"}
-_SAVE_THE_LABELS = "save vol with the result, as docs/files.md shows"
+_SAVE_THE_LABELS = "save vol with the result, as docs/files-mcx.md shows"
 _BRIGHT = 0.01  # of the brightest plane: light does not fall from this to nothing within a medium
 
 
