@@ -25,7 +25,9 @@ from adobench.study.loading import load_study
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^(?:<!-- (not run|status|file|edit): ([^\n]+?) -->\s*)?```(\w*)\n(.*?)^```$", re.M | re.S)
+BLOCK = re.compile(
+    r"^(?:<!-- (not run|status|file|edit): ([^\n]+?) -->\s*)?```(\w*)\n(.*?)^```$", re.M | re.S
+)
 PRINTED_RTOL = 1e-4
 
 
@@ -135,7 +137,9 @@ def test_the_links_lead_somewhere(page):
         assert target.exists(), file
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
-            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], file
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], (
+                file
+            )
 
 
 def test_the_studies_in_the_manual_are_valid():

@@ -80,7 +80,7 @@ def settings(problem: Problem) -> dict[str, Any]:
         "srcdir": [0, 0, 1],
         "srcparam1": [(emitter.size or 0) / problem.step, 0, 0, 0],
         "issrcfrom0": 1,
-        "isreflect": layered,
+        "isreflect": int(any(each.n != 1 for each in media)),
         "issaveref": layered,
         "issavedet": 0,
         "outputtype": "fluence",

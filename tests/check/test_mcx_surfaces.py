@@ -100,3 +100,12 @@ def test_the_old_input_format_is_refused_with_a_way_out(tmp_path):
         (tmp_path / name).write_text("1000\n")
     with pytest.raises(adobench.InputError, match="--dumpjson"):
         adobench.check_files(tmp_path / "run.mc2")
+
+
+def test_an_empty_dref_behind_matched_indices_is_not_judged(tmp_path):
+    arrays = dict(np.load(DATA / "half-space.npz"))
+    np.savez(tmp_path / "run.npz", **arrays | {"dref": 1e-16 * arrays["dref"]})
+    settings = json.loads((DATA / "half-space.json").read_text()) | {"prop": [[0, 0, 1, 1], [0.5, 4, 0.6, 1]]}
+    (tmp_path / "run.json").write_text(json.dumps(settings))
+    (volume,) = read_result(tmp_path / "run.npz", None, Setup())
+    assert "reflectance was not judged" in volume.notes[0]
