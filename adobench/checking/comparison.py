@@ -20,6 +20,7 @@ from adobench.statistics.verdict import Criteria, percent
 _SPOILT = 0.1
 _ENVELOPE_RTOL = 0.01
 _ROUGH_FIRST = (0.09, 0.015, 0.0)  # the solver keeps each level, so a further round repeats nothing
+_NOISES_ALLOWED = 2.5  # half of what a difference needs in order to fail
 _PLENTY = 1e7  # photons, for a run that does not say
 
 
@@ -111,7 +112,7 @@ def _solve_well_enough(recording: Recording, criteria: Criteria) -> ado.Estimate
     for rtol in _ROUGH_FIRST:
         exact = solve_quietly(case, observable, cells, max(rtol, 2.5 * finest))
         error, light = (float(np.sum(np.abs(part) * cells.volumes())) for part in (exact.error, exact.value))
-        if error <= max(2 * finest, noise) * light:
+        if error <= max(2 * finest, _NOISES_ALLOWED * noise) * light:
             break
     return exact
 

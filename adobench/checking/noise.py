@@ -9,7 +9,6 @@ import numpy as np
 from adobench.checking.comparison import Comparison
 from adobench.checking.roughness import Roughness, curve_roughness, grid_roughness, is_too_rough
 from adobench.model.field import Field
-from adobench.model.observables.escape import Escape
 from adobench.readers.recording import Recording
 from adobench.statistics.regions import Regions
 from adobench.statistics.verdict import ASSUMED_FREEDOM, Criteria, Noise, Verdict, field_noise, judge
@@ -145,7 +144,7 @@ def _with_error_bars(recording: Recording, comparison: Comparison) -> tuple[Fiel
         field.errors > _TIED * usual * size, np.maximum(field.errors, _FINEST_ERROR * size), size
     )
     model = NoiseModel(description="from the error bars, taken to be fully correlated")
-    if _is_counted(recording):
+    if _is_counted(recording) or _errors_fit_the_count(recording, comparison):
         model = _counted_or_stated(recording)
     elif (roughness := grid_roughness(comparison)) and (lit := comparison.include & (field.values > 0)).any():
         relative = errors[lit] / field.values[lit]
@@ -158,10 +157,19 @@ def _with_error_bars(recording: Recording, comparison: Comparison) -> tuple[Fiel
             # Noise that all cells share shows in no roughness, but cannot exceed the smallest error bar.
             common=float(relative[energy >= np.median(energy)].min()),
         )
-    elif recording.setup.photons and isinstance(recording.observable, Escape) and not field.cells.are_points:
-        model = _counted_or_stated(recording)
     freedom = recording.setup.batches - 1 if recording.setup.batches else ASSUMED_FREEDOM
     return replace(field, errors=errors), replace(model, freedom=freedom)
+
+
+def _errors_fit_the_count(recording: Recording, comparison: Comparison) -> bool:
+    """Whether the error bars, weighted by light, are within what the stated photons allow."""
+    field, photons = comparison.field, recording.setup.photons
+    if not photons or field.errors is None or field.cells.are_points or field.cells.are_voxels:
+        return False
+    to_share = (field.cells.volumes() * comparison.scoring_share(recording.setup.gate))[comparison.include]
+    light = comparison.exact if comparison.unmodulated is None else comparison.unmodulated
+    variance = np.sum((field.errors[comparison.include] * to_share) ** 2)
+    return bool(variance <= 2 / photons * np.sum(np.abs(light[comparison.include]) * to_share))
 
 
 def _counted_or_stated(recording: Recording) -> NoiseModel:

@@ -94,7 +94,7 @@ def header(problem: Problem) -> str:
     for axis in cells.axes:
         unit = axis.unit.replace("degrees", "deg")
         names += [f"{axis.name}{end} ({unit})" for end in (("_min", "_max") if axis.measure else ("",))]
-    return ",".join([*names, problem.observable.name])
+    return ",".join([*names, problem.observable.name + " (1/s)" * ("time" in cells)])
 
 
 def table_text(problem: Problem, values: np.ndarray, errors: np.ndarray) -> str:

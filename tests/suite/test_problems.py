@@ -92,3 +92,11 @@ def test_choosing_problems():
     for wrong in ("0", "9-7", "skins", ""):
         with pytest.raises(InputError, match="there is no problem"):
             choose(wrong)
+
+
+@each_problem
+def test_a_table_in_the_shipped_form_is_read_as_it_is_meant(problem):
+    (*_, recording) = CODES["table"].read(
+        problem, EXACT / f"{problem.stem}.json", EXACT / f"{problem.stem}.csv"
+    )
+    assert recording.field.values == pytest.approx(shipped(problem)[0], rel=1e-9)

@@ -15,7 +15,8 @@ from adobench.model.cells import Cells
 Mend = Callable[[Exhibit], Exhibit | None]
 
 # The solver's true error is far smaller. By what a tally costs: see `cost`.
-_RTOL = (1e-3, 5e-3, 5e-3, 1e-2)
+_RTOL = (1e-3, 5e-3, 5e-3, 3e-2)
+_RTOL_ACROSS_LAYERS = 0.03  # one more level may take ten seconds
 
 
 def cost(exhibit: Exhibit) -> int:
@@ -83,7 +84,8 @@ def resolved(exhibit: Exhibit, case: Case, cells: Cells | None = None) -> Exhibi
     if inherits:
         setup = replace(recording.setup, edge="open", gate=None, voxel=None)
         other = replace(other, setup=setup, left_out={"": ~exhibit.comparison.include})
-    comparison = compare(other, exhibit.criteria, rtol=_RTOL[cost(exhibit)])
+    rtol = _RTOL_ACROSS_LAYERS if case.is_layered and cost(exhibit) == 1 else _RTOL[cost(exhibit)]
+    comparison = compare(other, exhibit.criteria, rtol=rtol)
     if inherits:
         bias = exhibit.bias_share * np.abs(comparison.exact)
         comparison = replace(comparison, allowance=comparison.allowance + bias)

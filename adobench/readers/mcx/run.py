@@ -22,8 +22,7 @@ from adobench.readers.voxel_media import VoxelMedia
 
 _SINGLE_PRECISION = 1e-5
 _UNTALLIED = (
-    "The {} was not judged: with isreflect, MCX-CL lets light cross a face whose indices match without "
-    "tallying it in dref."
+    "The {} was not judged: MCX-CL lets light cross a face that does not reflect without tallying it in dref."
 )
 _ROULETTE = "MCX's roulette tallies the weight that a survivor gains as negative light"
 
@@ -122,9 +121,10 @@ def _layered(
         # MCX keeps it in the volume, negated, and pmcx apart.
         left = surface.turned(escaped)[:, :, plane] * (-1 if volume.escaped is None else 1)
         assert setup.stack
-        inner = stack.media[0 if plane < planes.start else -1].n
-        is_passed_through = settings.number("isreflect", 1) and inner == surface.media.outside.n
-        if is_passed_through and left.sum(dtype=float) * per_area * surface.voxel**2 < _SINGLE_PRECISION:
+        inner, outer = (
+            (stack.media[0], stack.n_above) if plane < planes.start else (stack.media[-1], stack.n_below)
+        )
+        if inner.n == outer and left.sum(dtype=float) * per_area * surface.voxel**2 < _SINGLE_PRECISION:
             notes += [_UNTALLIED.format(quantity)] * bool(settings.number("issaveref", 0))
         elif left.max() > 0 and (plane < planes.start or math.isfinite(setup.stack.thickness)):
             leaving = replace(setup, quantity=quantity, scale=per_area * incident)
