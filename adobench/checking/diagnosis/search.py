@@ -22,7 +22,7 @@ _ALWAYS_TRIED = 6  # how many dials get a fit in spite of their forecasts, where
 # Layers are given in round numbers, so a smaller change is no slip: it only mimics a subtler fault.
 _LEAST_SLIP = 0.025
 _GREATEST_SLIP = 5  # in a logarithm: a fit that runs further has found a limit, and not a number
-_NEGLIGIBLE = 0.1  # of the change in another number of the same fit
+_NEGLIGIBLE = 0.1  # of the largest change in a fit
 _GREAT_GAIN = 4  # a forecast that divides the misfit by this is followed, however poor it still is
 
 
@@ -212,19 +212,19 @@ class _Search:
         if changes.max() < least or (changes.max() > _GREATEST_SLIP and not is_shift):
             return
         if len(turning.dials) > 1 and not is_shift:
-            # A fit of several numbers may find that only one of them is off.
-            moved = [
-                d
-                for d in turning.dials
-                if self.fitter.dials.direction(d) @ changes > _NEGLIGIBLE * changes.max()
-            ]
-            if len(moved) == 1:
-                alone = self.fitter.glance(
-                    fit.point * self.fitter.dials.direction(moved[0]), scaled=turning.scaled
-                )
-                yield from self._suspects(alone, _Turning(moved, turning.scaled), 1 + turning.scaled)
+            yield from self._as_one_dial(fit, turning.scaled)
         if cause := fitted_cause(fit, self.recording, turning.dials):
             yield Suspect(cause, self.evidence.under(fit.case, fit.factor), freedom)
+
+    def _as_one_dial(self, fit: Fit, scaled: bool) -> Iterator[Suspect]:
+        """A fit of several numbers may find that only one is off, or two alike."""
+        for dial in self.fitter.dials.alone():
+            direction = self.fitter.dials.direction(dial)
+            along = direction * (direction @ fit.point) / (direction @ direction)
+            if np.abs(fit.point - along).max() < _NEGLIGIBLE * np.abs(fit.point).max():
+                yield from self._suspects(
+                    self.fitter.glance(along, scaled=scaled), _Turning([dial], scaled), 1 + scaled
+                )
 
     def _centre_offset(self) -> np.ndarray:
         """From the centre of the stated case's light to that of the result's, along x, y and z."""
