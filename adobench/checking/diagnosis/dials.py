@@ -14,7 +14,7 @@ from adobench.model.phase import Phase
 from adobench.model.source import Source
 
 SHIFTS = ("x", "y", "z")
-G_RANGE = (-0.95, 0.99)
+_G_RANGE = (-0.95, 0.99)
 _INDEX_SCALE = 0.2  # light is about five times as sensitive to an index as to a coefficient
 _INDICES = ("n", "n_above", "n_below")
 _OF_LAYERS = ("mua", "mus", "g", "n", "thickness")
@@ -83,7 +83,7 @@ class Dials:
             phase = medium.phase
             if factor("g", layer) != 1:
                 g = 1 - (1 - anisotropy(Case("", medium))) * factor("g", layer)
-                phase = Phase("hg", (float(np.clip(g, *G_RANGE)),))
+                phase = Phase("hg", (float(np.clip(g, *_G_RANGE)),))
             mua, mus, n = (getattr(medium, name) * factor(name, layer) for name in ("mua", "mus", "n"))
             return Medium(mua, mus, phase, n)
 

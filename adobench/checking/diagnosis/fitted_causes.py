@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from adobench.checking.diagnosis.causes import Cause
-from adobench.checking.diagnosis.dials import G_RANGE, SHIFTS, Dial, shift_between
+from adobench.checking.diagnosis.dials import SHIFTS, Dial, shift_between
 from adobench.checking.diagnosis.factors import factor_cause
 from adobench.checking.diagnosis.fitting import Fit
 from adobench.checking.diagnosis.surfaces import specular_share
@@ -18,6 +18,7 @@ from adobench.readers.recording import Recording
 _CLOSE = 0.05  # a fitted ratio this near a telling one is named
 _SAME_SCALE = 0.01
 _SLIVER = 0.1
+_GREATEST_G = 0.985
 _TOGETHER = {"lengths": ["mua", "mus"], "similar": ["mus", "g"]}
 _UNITS = {"mua": "/mm", "mus": "/mm", "thickness": " mm"}
 _KINDS = {"n": "index", "n_above": "index", "n_below": "index", "similar": "reduced scattering"}
@@ -51,10 +52,8 @@ def fitted_cause(fit: Fit, recording: Recording, dials: Sequence[Dial]) -> Cause
     cells, slack = recording.field.cells, np.abs(shift_between(stated, fit.case))
     if name in SHIFTS and cells.is_grid and (slack < _SLIVER * cell_sizes(cells)).all():
         return None
-    if any(
-        a != b and anisotropy(Case("", b)) in G_RANGE
-        for a, b in zip(stated.geometry.media, fit.case.geometry.media, strict=True)
-    ):
+    changed = set(fit.case.geometry.media) - set(stated.geometry.media)
+    if name in ("g", "similar") and any(anisotropy(Case("", each)) > _GREATEST_G for each in changed):
         return None
     if name in SHIFTS:
         cause = _shift_cause(fit, recording)

@@ -222,9 +222,9 @@ class _Search:
             direction = self.fitter.dials.direction(dial)
             along = direction * (direction @ fit.point) / (direction @ direction)
             if np.abs(fit.point - along).max() < _NEGLIGIBLE * np.abs(fit.point).max():
-                yield from self._suspects(
-                    self.fitter.glance(along, scaled=scaled), _Turning([dial], scaled), 1 + scaled
-                )
+                start = self.fitter.glance(along, scaled=scaled)
+                alone = start and self.fitter.fit([dial], start, scaled=scaled, to_beat=np.inf)
+                yield from self._suspects(alone, _Turning([dial], scaled), 1 + scaled)
 
     def _centre_offset(self) -> np.ndarray:
         """From the centre of the stated case's light to that of the result's, along x, y and z."""
