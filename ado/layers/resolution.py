@@ -87,7 +87,7 @@ def has_caustics(lighting: Lighting) -> bool:
     indices = [stack.n_above, *(layer.medium.n for layer in stack.layers), stack.n_below]
     rates = np.array([layer.medium.mut for layer in stack.layers])
     steps = stack.faces[(np.diff(indices) != 0) & (stack.faces != start) & (stack.faces < np.inf)]
-    crossed = (np.diff(np.clip(stack.faces, *sorted((start, face)))) for face in steps)
+    crossed = (np.diff(np.clip(stack.faces, min(start, face), max(start, face))) for face in steps)
     return any(rates @ lengths < _BARELY_SCATTERED for lengths in crossed)
 
 

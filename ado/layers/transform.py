@@ -43,7 +43,7 @@ class StackTransform:
 
     def __init__(self, request: Request, level: int, reach: float = 0.0, decay: float | None = None) -> None:
         self.in_space, self.averages = request.in_space, request.averages
-        kind = _InSpace if request.in_space else _OverPlane
+        kind = InSpace if request.in_space else _OverPlane
         self.parts = [(power, kind(request, one, level, reach, decay)) for power, one in request.sources]
 
     @property
@@ -118,7 +118,7 @@ class _OverPlane(_OneSource):
         return value, _ROUNDING * np.abs(value)
 
 
-class _InSpace(_OneSource):
+class InSpace(_OneSource):
     """Points, rings and pixels."""
 
     def __init__(

@@ -86,7 +86,8 @@ def compare(recording: Recording, criteria: Criteria, *, rtol: float | None = No
             recording
         ),
     }
-    include, left_out = np.ones(cells.shape, dtype=bool), {}
+    include = np.ones(cells.shape, dtype=bool)
+    left_out: dict[str, int] = {}
     for reason, spoilt in [*recording.left_out.items(), *reasons.items()]:
         if count := int(np.count_nonzero(include & spoilt)):
             left_out[reason] = left_out.get(reason, 0) + count

@@ -45,7 +45,7 @@ def boundary(index: float) -> Boundary:
     reflected = ((ratio * dense - rare) / (ratio * dense + rare)) ** 2
     reflected += ((dense - ratio * rare) / (dense + ratio * rare)) ** 2
     passed = (1 - reflected / 2) * rare * weights / 2 / max(index, 1) ** 2
-    return Boundary(passed.sum() / 2, 1.5 * passed @ (dense if index > 1 else rare))
+    return Boundary(passed.sum() / 2, 1.5 * float(passed @ (dense if index > 1 else rare)))
 
 
 def check_diffusion(case: Case, observable: Observable, cells: Cells) -> None:

@@ -88,11 +88,11 @@ class Cost(Experiment):
         averages = exact(self.case, Fluence(), shown_cells({"rho": self.rho, "z": self.z}), 1e-6).value[0]
         solvers: list[tuple[str, str, Callable[[ado.Medium], Any], np.ndarray]] = []
         for rtol in TOLERANCES:
-            solver = partial(ado.fluence, **points, rtol=rtol)
+            solver: Callable[[ado.Medium], Any] = partial(ado.fluence, **points, rtol=rtol)
             solvers.append(("exact", f"rtol {rtol:g}", solver, solver(medium).error))
         with printed.inexact_on_purpose():
             for order in self.orders:
-                method = partial(ado.paper.fluence, **points, **order._asdict())
+                method: Callable[[ado.Medium], Any] = partial(ado.paper.fluence, **points, **order._asdict())
                 solvers.append(("printed", str(order), method, method(medium) - values))
             rows = [
                 (name, setting, _seconds(call, medium), _relative_rms(error, values))

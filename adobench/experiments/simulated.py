@@ -85,9 +85,8 @@ class Simulated(Experiment):
     def shown_part(self, whole: Field) -> Field:
         assert whole.errors is not None
         assert whole.batches is not None
-        values, errors, batches = (
-            part[..., *self.shown] for part in (whole.values, whole.errors, whole.batches)
-        )
+        batches = np.array([batch[self.shown] for batch in whole.batches])
+        values, errors = whole.values[self.shown], whole.errors[self.shown]
         return Field(shown_cells(self.axes), values, errors, batches, whole.weights)
 
     @property

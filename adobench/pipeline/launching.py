@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -91,7 +91,7 @@ def _follow(words: list[str], folder: Path, lock: int | None, narrator: Narrator
         ) as run,
     ):
         os.close(writing)
-        listener = threading.Thread(target=lambda: [narrator.hear(json.loads(line)) for line in events])
+        listener = threading.Thread(target=_listen, args=(events, narrator))
         listener.start()
         try:
             for line in run.stderr or ():
@@ -101,6 +101,11 @@ def _follow(words: list[str], folder: Path, lock: int | None, narrator: Narrator
             raise
         listener.join()
     return run.returncode
+
+
+def _listen(events: Iterable[str], narrator: Narrator) -> None:
+    for line in events:
+        narrator.hear(json.loads(line))
 
 
 def _writable_caches(folder: Path) -> dict[str, str]:

@@ -46,7 +46,9 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
         raise InputError(f"{path}: x, y, z and --length-unit must have one unit of length")
     unit = max(units)
     scene = input_file or unpacked_name(path).with_suffix(".json")
-    has_scene = input_file or (scene.is_file() and given.mua is None and not given.stack)
+    has_scene = input_file or (
+        scene.is_file() and None in (given.mua, given.mus, given.phase) and not given.stack
+    )
     stated = _read_scene(scene, MILLIMETRES[unit or "mm"], given) if has_scene else Setup()
     setup = given.over(replace(stated, edge="open", quantity="energy"))
 

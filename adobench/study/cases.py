@@ -46,7 +46,7 @@ def _medium(entry: Values, folder: Path) -> Medium:
     mua, mus, isotropic = float(entry["mua"]), float(entry["mus"]), Phase("isotropic")
     for key, alone in ("mua", (mua, 0)), ("mus", (1, mus)):
         with entry.part(key).blamed():
-            Medium(*alone, isotropic)
+            Medium(alone[0], alone[1], isotropic)
     phases = ("g" in entry) + ("phase" in entry)
     if phases > 1 or (mus and not phases):
         raise entry.error("needs either phase, such as `phase: hg:0.9`, or g, but not both")

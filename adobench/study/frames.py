@@ -16,7 +16,7 @@ def frame_of(columns: Columns) -> pd.DataFrame:
 
 
 def split_complex(frame: pd.DataFrame) -> pd.DataFrame:
-    columns = {}
+    columns: Columns = {}
     for name, column in frame.items():
         parts = (
             {"_real": np.real(column), "_imag": np.imag(column)} if column.dtype == complex else {"": column}

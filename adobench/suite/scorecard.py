@@ -33,9 +33,7 @@ class Scorecard:
             Finding(
                 f"{folder.name}: " * several + problem.title,
                 each.status,
-                each.reason
-                if each.outcome in list(Status)
-                else f"{each.outcome.capitalize()}. {each.reason}",
+                _reason(each),
                 each.details,
                 {"code": folder.name, "problem": problem.number, "version": problem.version, **_data(each)},
                 decisive=each.outcome != SKIPPED,
@@ -103,6 +101,12 @@ class Scorecard:
 
 def _verdict(grade: Grade) -> str:
     return "FAIL" if grade.status is Status.FAIL else grade.outcome
+
+
+def _reason(grade: Grade) -> str:
+    if grade.outcome not in list(Status):
+        return f"{grade.outcome.capitalize()}. {grade.reason}"
+    return grade.reason + f" The figure of merit is {_row(grade)[2]}/s." * bool(grade.merit)
 
 
 def _row(grade: Grade) -> tuple[str, ...]:

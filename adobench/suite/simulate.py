@@ -18,8 +18,7 @@ _AXES = {"rho": 1, "fx": 1, "z": 1, "angle": math.pi / 180, "time": 1e-9}  # to 
 
 
 def result_text(problem: dict[str, Any], seed: int = 1) -> str:
-    along = {name: problem.get(f"{name}_edges", problem.get(name)) for name in _AXES}
-    along = {name: values for name, values in along.items() if values}
+    along = {name: problem[key] for name in _AXES for key in (f"{name}_edges", name) if key in problem}
     axes: dict[str, Any] = {name: np.multiply(values, _AXES[name]) for name, values in along.items()}
     detector = montecarlo.Detector(problem["quantity"], **axes)
     photons = int(problem["photons"])

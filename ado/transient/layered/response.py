@@ -67,7 +67,7 @@ def _one_source(request: Request, source: StackSource, times: Times, rtol: float
     if not (times.gated and request.in_space):
         return Estimate(result.value, error)
     first = (times.lower <= arrival) & (arrival < times.upper)
-    infinite = samples.level(0).infinite & ((beam > 0) | first)
+    infinite = samples.infinite & ((beam > 0) | first)
     return Estimate(np.where(infinite, np.inf, result.value), np.where(infinite, 0, error))
 
 

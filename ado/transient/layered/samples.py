@@ -9,7 +9,7 @@ from ado.layers.footprints import footprint_of
 from ado.layers.hankel import Lattice
 from ado.layers.light import StackSource
 from ado.layers.request import Request, distinct
-from ado.layers.transform import StackTransform
+from ado.layers.transform import InSpace, StackTransform
 from ado.medium import SPEED_OF_LIGHT
 from ado.numerics import Array
 from ado.transient.layered.clock import STEPS, Clock
@@ -49,7 +49,9 @@ class Samples:
         self._channel, self._in_space = first.channels.index, request.in_space
         self._solved: dict[int, tuple[Array, Array]] = {}
         self._across = cache(self._lateral_weights)
-        if self._in_space:
+        self.infinite = np.False_
+        if isinstance(first, InSpace):
+            self._places, self.infinite = first.places, first.infinite
             kappa = 0.7 * least_wave_number(first.lighting, clock.offset) or first.lattice.kappa
             kappa = min(kappa, first.lattice.kappa) if clock.needs_steady else kappa
             self._lattices = [Lattice(kappa, step, first.lattice.finest) for step in LATTICE_STEPS]
@@ -122,7 +124,7 @@ class Samples:
     def _lateral_weights(self, halvings: int) -> Array:
         """(rule, place, q). The second rule judges the first."""
         if self._in_space:
-            return self.level(0).places.weights(self._lattices[halvings])
+            return self._places.weights(self._lattices[halvings])
         return np.array([np.diag(self._profile)] * 2)
 
     def _results(self, across: Array, readings: Array, sign: int = -1) -> Array:

@@ -79,7 +79,7 @@ def _known(recording: Recording) -> dict[str, float | None]:
     medium = media[0] if len(media) == 1 and media[0].mut else None
     inside = medium if recording.observable.name in ("fluence", "absorption") else None
     return {
-        "mua": inside and inside.mua,
+        "mua": inside.mua if inside else None,
         "the gate width": step("time") or setup.gate_width or setup.gate,
         "the voxel volume": math.prod(sides),
         "the photon count": setup.photons and setup.photons / runs,
@@ -91,10 +91,10 @@ def _known(recording: Recording) -> dict[str, float | None]:
         "the rings' width": step("rho"),
         "the bins' depth": None if "x" in cells else step("z"),
         "the number of gates": setup.gate and setup.gate_width and setup.gate / setup.gate_width,
-        "mua + mus": inside and inside.mut,
-        "the albedo": medium and medium.mus / medium.mut,
-        "the refractive index": medium and medium.n,
-        "4π": inside and 4 * math.pi,
+        "mua + mus": inside.mut if inside else None,
+        "the albedo": medium.mus / medium.mut if medium else None,
+        "the refractive index": medium.n if medium else None,
+        "4π": 4 * math.pi if inside else None,
         "2π": 2 * math.pi if "rho" in cells else None,
         "1e9": 1e9 if "time" in cells else None,
         "1e12": 1e12 if "time" in cells else None,

@@ -22,7 +22,7 @@ def simulate(group: str, run: str) -> int:
 
 def judge(folder: str) -> int:
     load = store.load
-    rows = []
+    rows: list[alarms.Row] = []
     for name, infinite in INFINITE_RUNS.items():
         rows += alarms.infinite_rows(infinite, load("own", name)["runs"])
     rows.append(alarms.printed_row(INFINITE_RUNS["narrow"], load("own", "narrow")["runs"]))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from adobench.checking.comparison import compare
+from adobench.checking.comparison import Comparison, compare
 from adobench.checking.judgement import Judgement, judge_comparison
 from adobench.checking.noise import NoiseModel
 from adobench.checking.result import CheckResult
@@ -100,7 +100,8 @@ def mcx_row(setup: str, arrays: Mapping[str, np.ndarray]) -> Row:
 
 def checked(runs: Iterable[Sequence[Recording]], *, as_gate: bool = False) -> list[CheckResult]:
     """As `adobench check` judges each run, or else the workflow's gate, but solving only once."""
-    results, comparisons = [], []
+    results = []
+    comparisons: list[Comparison] = []
     for run in runs:
         criteria = Criteria().shared_by(len(run))
         comparisons = comparisons or [compare(recording, criteria) for recording in run]

@@ -65,7 +65,7 @@ def _row(fault: str, margins: list[float]) -> dict[str, Any]:
 def surface_fault_rows(runs: Mapping[str, Mapping[str, np.ndarray]]) -> Iterator[dict[str, Any]]:
     """Runs of a million photons, judged as a known code's file would be, against the stack that is stated."""
     for fault, plantings in SURFACE_FAULTS.items():
-        margins = []
+        margins: list[float] = []
         for name, change in plantings:
             run = MILLIONS[name]
             stated = replace(run.case, geometry=change(run.case.stack))

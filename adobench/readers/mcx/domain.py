@@ -35,7 +35,8 @@ def read_media(
     settings: Settings, light: np.ndarray, labels: np.ndarray | None, voxel: float
 ) -> tuple[VoxelMedia, list[str]]:
     """The media, and what had to be assumed. `labels` are those that the result's file holds."""
-    table, notes = _table(settings), []
+    table = _table(settings)
+    notes: list[str] = []
     labels = _stored_labels(settings) if labels is None else labels
     if labels is not None and labels.ndim == 4 and labels.shape[-1] == 1 and labels.shape[:3] == light.shape:
         labels = labels[..., 0]

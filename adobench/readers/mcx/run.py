@@ -223,7 +223,7 @@ def _in_gates(volume: Volume, shape: tuple[int, ...] | None, gates: int) -> np.n
             f"gate{'s' * (gates > 1)} and must have one source. Save all the gates; or, for a sum of gates, "
             "set the time step to the end time (and --scale 1/GATES for a rate)"
         )
-    return volume.values[..., None] if len(found) == 3 else volume.values[..., *[0] * (len(found) - 4)]
+    return volume.values.reshape(*found[:3], gates)
 
 
 def _summed(name: str, values: np.ndarray, *, signed: bool = False) -> np.ndarray:

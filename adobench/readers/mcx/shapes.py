@@ -40,12 +40,12 @@ def draw(where: str, shapes: Sequence[Mapping[str, Any]], size: tuple[int, ...],
 def _inside(
     place: str, kind: str, numbers: Callable[[str, int], np.ndarray], centres: Any, corner: np.ndarray
 ) -> Any:
-    def along(vector: np.ndarray, start: np.ndarray) -> np.ndarray:
+    def along(vector: np.ndarray, start: np.ndarray) -> Any:
         return sum(
             np.float32(v) * (c - np.float32(s)) for v, c, s in zip(vector, centres, start, strict=True)
         )
 
-    def squared_distance(start: np.ndarray) -> np.ndarray:
+    def squared_distance(start: np.ndarray) -> Any:
         return sum((c - np.float32(s)) ** 2 for c, s in zip(centres, start, strict=True))
 
     if kind == "grid":

@@ -116,7 +116,7 @@ class Surface:
     def _conditions(self, settings: Settings) -> tuple[str, str]:
         """MCX's letters for the top and the bottom: reflect, absorb, mirror or cyclic."""
         usual = "r" if settings.number("isreflect", 1) else "a"
-        top, bottom = (
+        top, bottom = list(
             settings.word("bc", "").ljust(6, "_")[self.axis : 6 : 3].replace("_", usual)[:: self.step]
         )
         return (

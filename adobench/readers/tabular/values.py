@@ -171,7 +171,9 @@ def _factor(table: Table, column: int, where: Coordinates, setup: Setup) -> np.n
             )
     per_length = MILLIMETRES[length] if is_bare else _size_of(text, MILLIMETRES)
     per_time = _size_of(text, SECONDS) if unit.times else SECONDS[time]
-    factor = unit.size * per_length ** (lengths * is_bare) * per_time ** (times * (not unit.times))
+    factor = np.asarray(
+        unit.size * per_length ** (lengths * is_bare) * per_time ** (times * (not unit.times))
+    )
     # An open bin holds an integral, and so is not per unit of its axis.
     for axis, coordinate in where.along.items():
         if quantity != "energy" and np.isinf(coordinate.upper).any():
