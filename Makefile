@@ -8,7 +8,7 @@ RUN := $(BIN)/python -m
 ADOBENCH := $(RUN) adobench
 INSTALL := $(RUN) pip install --disable-pip-version-check --no-compile --no-deps --quiet
 
-.PHONY: install paper quick sweep radiance layers time coverage calibration baseline test lint requirements
+.PHONY: install paper quick sweep radiance layers time coverage calibration baseline test test-slow lint requirements
 
 paper: .venv/installed
 	$(ADOBENCH) run config/paper.yaml -o results
@@ -27,8 +27,12 @@ baseline: .venv/installed
 	$(ADOBENCH) baseline "$(RUN_FOLDER)" --to results/baseline
 
 # The matrices are small, and BLAS threads that wait for a busy core make some tests ten times slower.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) pytest --numprocesses auto --dist loadfile
 test: .venv/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) pytest --numprocesses auto --dist loadfile --junitxml=results/tests.xml
+	$(PYTEST) -m "not slow" --junitxml=results/tests.xml
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow --junitxml=results/tests-slow.xml
 
 lint: .venv/installed-dev
 	$(RUN) ruff check .

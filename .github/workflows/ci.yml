@@ -11,7 +11,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 20
+    timeout-minutes: 30
     strategy:
       fail-fast: false
       matrix:
@@ -25,6 +25,8 @@ jobs:
           cache-dependency-path: requirements*.txt
       - name: Linters, tests and the quick study
         run: .ci/run
+      - name: The slow tests
+        run: make test-slow
       - name: Show the verdict on the job's page
         if: ${{ !cancelled() && hashFiles('results/quick/summary.md') != '' }}
         run: cat results/quick/summary.md >> "$GITHUB_STEP_SUMMARY"
@@ -33,6 +35,6 @@ jobs:
         with:
           name: results-python-${{ matrix.python }}
           path: |
-            results/tests.xml
+            results/tests*.xml
             results/quick/
             !results/quick/work/

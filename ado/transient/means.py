@@ -56,7 +56,7 @@ def mean_time(
     >>> import ado
     >>> tissue = ado.Stack([ado.Layer(ado.Medium(0.01, 10.0, ado.HenyeyGreenstein(0.9), n=1.4))])
     >>> print(f"{ado.mean_time(tissue, rho=20).value * 1e9:.3f} ns")
-    0.654 ns
+    0.652 ns
     """
     where = {"rho": rho, "x": x, "y": y, "z": z, "angle": angle}
     result, names = _mean(medium, quantity, where, aperture, source, rtol, by_layer=False)

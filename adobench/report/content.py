@@ -65,6 +65,7 @@ class Report:
     figures: Sequence[Figure] = ()
     tables: Sequence[ReportTable] = ()
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    overview: ReportTable | None = None  # one of the tables, with which the summary opens
 
     @property
     def status(self) -> Status:

@@ -60,6 +60,7 @@ def as_markdown(report: Report) -> str:
     rows = [(finding.name, finding.badge, finding.reason) for finding in findings]
     parts = [
         f"<!-- {SIGNATURE} -->\n## {report.status.upper()}: {markdown_text(report.title)}",
+        *([markdown_table(report.overview)] if report.overview else []),
         markdown_table(ReportTable("", ["comparison", "verdict", "reason"], rows)),
     ]
     for finding in findings:

@@ -100,7 +100,7 @@ PROBLEMS = (
     Problem(
         number=6, name="backward-scattering", exposes="the phase function at a negative g",
         case=_layers("mua=0.3,mus=1.5,g=-0.5"), observable=Reflectance(), axes=("rho",),
-        step=0.25, radius=5, depth=5,
+        step=0.25, radius=5, depth=5.25,
     ),
     Problem(
         number=7, name="matched-slab", exposes="leaving a slab without a step in index, and the solid angle",
@@ -125,7 +125,7 @@ PROBLEMS = (
     Problem(
         number=11, name="thin-layer", exposes="a step that crosses a layer of 0.1 mean free paths",
         case=_layers("mua=0.4,mus=0.1,g=0.6,thickness=0.2", "mua=0.4,mus=8,g=0.6"),
-        observable=Absorption(), axes=("z",), step=0.2, radius=4, depth=4, photons=500_000,
+        observable=Absorption(), axes=("z",), step=0.2, radius=4.2, depth=4, photons=500_000,
     ),
     Problem(
         number=12, name="skin", exposes="three layers that differ in everything",

@@ -56,7 +56,7 @@ class Scorecard:
         }
         part = f", {len(self.problems)} of {len(PROBLEMS)} problems" * (len(self.problems) < len(PROBLEMS))
         title = f"Scorecard of {', '.join(folder.name for folder in self.grades)}{part}"
-        return Report(title, findings, (), tables, provenance)
+        return Report(title, findings, (), tables, provenance, overview=tables[0])
 
     def tables(self) -> list[ReportTable]:
         """One with a column for each code, if there are several, and then each code's own."""

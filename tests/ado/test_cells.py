@@ -15,6 +15,7 @@ IDS = ["pencil", "tilted", "point", "gaussian", "flat-top"]
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=IDS)
+@pytest.mark.slow
 def test_rings_hold_all_the_energy(thin_medium, source):
     rho, z = np.array([0, 0.5, 40])[:, None], np.array([-40, 0.25, 40])
     found = ado.ring_average(thin_medium, rho[:-1], rho[1:], z[:-1], z[1:], source=source, rtol=1e-4)

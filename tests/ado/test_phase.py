@@ -45,6 +45,7 @@ def test_a_fine_table_gives_the_fluence_of_the_function_that_it_samples(thin_med
     assert_allclose(found, true, rtol=1e-4)  # the lines between quarter degrees
 
 
+@pytest.mark.slow
 def test_averages_count_a_tables_ripple_as_error(thin_medium):
     cosine = np.cos(np.linspace(0, np.pi, 37))
     medium = ado.Medium(0.4, 1.6, ado.Tabulated(cosine, thin_medium.phase.density(cosine)))

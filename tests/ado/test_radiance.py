@@ -37,6 +37,7 @@ def test_the_radiance_adds_up_to_the_fluence_and_the_flux(paper_medium, sphere, 
 
 
 @pytest.mark.filterwarnings("ignore::ado.AccuracyWarning")
+@pytest.mark.slow
 def test_near_the_beam_it_does_so_with_the_single_scattering(thin_medium, gauss):
     directions, light = all_light(thin_medium, 0.6, 0.4, gauss, 1e-5)
     # The tolerance is that of this test's own quadrature.

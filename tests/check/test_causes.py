@@ -38,6 +38,7 @@ def test_a_constant_factor_is_named(mcx_run, factor, name):
         ({"srcpos": [8.5, 9.5, 9]}, [0, 0, -0.4], "corner"),
     ],
 )
+@pytest.mark.slow
 def test_a_shifted_origin_is_measured(mcx_run, changes, shift, hint):
     run = mcx_run()
     cause = first_cause(run.values, run.settings | changes)
@@ -74,6 +75,7 @@ def test_an_isotropic_source(mcx_run):
         ({"g": 0.5}, "g", {"g": 0.6}),
     ],
 )
+@pytest.mark.slow
 def test_another_medium_is_fitted(rings, stated, kind, truth):
     cause = first_cause(rings.run.batches, cells=rings.cells, **rings.medium | stated)
     assert (cause.kind, cause.fitted) == (kind, pytest.approx(truth, rel=0.02))
@@ -126,6 +128,7 @@ def test_the_brightest_voxel_saturates(mcx_run):
     assert (cause.kind, cause.fitted) == ("saturation", {"factor": pytest.approx(0.8, abs=0.01)})
 
 
+@pytest.mark.slow
 def test_a_beams_width_is_fitted(mcx_run):
     run = mcx_run("gaussian")
     cause = first_cause(run.values, run.settings | {"srcparam1": [1.5 / 2**0.5, 0, 0, 0]})

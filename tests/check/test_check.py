@@ -41,6 +41,7 @@ def test_a_photon_count_that_is_far_too_high_raises_no_alarm(rings):
     assert "stated are too many" in str(result)
 
 
+@pytest.mark.slow
 def test_a_fault_near_the_source_is_not_taken_for_noise(mcx_run):
     result = adobench.check_files(mcx_run().path, source="pencil:at=6.8,7.6,6.84")
     assert result.status == "fail"

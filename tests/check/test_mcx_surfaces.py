@@ -15,7 +15,12 @@ DATA = Path(__file__).parent / "data"
 
 @pytest.mark.parametrize(
     ("name", "tallies"),
-    [("half-space", 2), ("specular-unnormalized", 2), ("from-below", 2), ("slab-gates", 6)],
+    [
+        ("half-space", 2),
+        ("specular-unnormalized", 2),
+        ("from-below", 2),
+        pytest.param("slab-gates", 6, marks=pytest.mark.slow),
+    ],
 )
 def test_a_real_run_passes(name, tallies):
     result = adobench.check_files(DATA / f"{name}.npz")

@@ -30,6 +30,7 @@ def test_it_passes_with_its_first_planes_overfilled(mcx_run, command, tmp_path, 
     assert "mua 0.5/mm, mus 4/mm, hg:0.6, pencil:at=0.4,0.4,6" in result.out
 
 
+@pytest.mark.slow
 def test_a_real_run_through_air_and_two_tissues_passes():
     result = adobench.check_files(Path(__file__).parent / "data" / "layers_F.bin")
     assert result, result

@@ -138,6 +138,7 @@ AFTER_SOLVING = {"compare": 1, "draw": 1, "summarize": 1}
         ("site packages/adobench/report/style.py", "import", "import ", {"draw": 1, "summarize": 1}),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_reruns_just_what_depends_on_it(site, file, old, new, jobs):
     site.edit(file, old, new)
     assert site.planned() == jobs
@@ -153,12 +154,14 @@ def test_plain_snakemake_takes_a_configfile_and_writes_to_results(site):
     assert re.search(r"^simulate +1$", output, re.MULTILINE)  # the other three shards were found
 
 
+@pytest.mark.slow
 def test_stale_results_never_pass_when_snakemakes_records_are_lost(site):
     shutil.rmtree(site.out / ".snakemake")
     site.edit("my study.yaml", "ordinates: 2", "ordinates: 3")
     assert "from another version of the study" in site.run(status=2)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_gives_the_same_numbers(site, finished):
     shutil.rmtree(site.out)
     with site.start("--", "--cores", "1", DATA) as process:
@@ -172,6 +175,7 @@ def test_a_killed_run_resumes_and_gives_the_same_numbers(site, finished):
     assert (site.out / DATA).read_bytes() == (finished.out / DATA).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_truncated_shard_is_named(site):
     shard = next(iter(site.shards()))
     shard.write_bytes(shard.read_bytes()[:-40])
@@ -183,6 +187,7 @@ def test_a_truncated_shard_is_named(site):
     assert (site.out / "work/earlier-report/junit.xml").exists()
 
 
+@pytest.mark.slow
 def test_a_target_error_adds_shards_until_it_is_met(site, finished):
     def noise(folder):
         data = pd.read_csv(folder / DATA)
@@ -217,6 +222,7 @@ def test_a_change_from_the_baseline_fails_and_never_updates_it(site):
     assert (site.root / "kept: 1" / f"{PRODUCT}.png").exists()
 
 
+@pytest.mark.slow
 def test_a_home_that_cannot_be_written_and_a_profile_that_sets_cores(site, monkeypatch):
     (site.root / "no home").write_text("")
     (site.root / "profile").mkdir()

@@ -60,11 +60,12 @@ def test_uniform_light_stays_uniform_without_absorption(seed):
 
 
 @pytest.mark.parametrize("kind", [ado.IsotropicPoint, ado.PencilBeam])
+@pytest.mark.slow
 def test_a_deep_source_sees_an_infinite_medium(kind):
     stack, rho, z = stack_of("0.5:3:0.5:1:inf"), [[1.0], [4.0]], np.array([-1.0, 0.5, 2.0])
-    found = ado.fluence(stack, rho, z + 15, source=kind((0, 0, 15)), rtol=2e-3)
+    found = ado.fluence(stack, rho, z + 15, source=kind((0, 0, 15)), rtol=3e-4)
     infinite = ado.fluence(stack.layers[0].medium, rho, z, source=kind())
-    assert found.value == pytest.approx(infinite.value, rel=2e-3)
+    assert found.value == pytest.approx(infinite.value, rel=3e-4)
     assert (abs(found.value - infinite.value) <= found.error).all()
 
 

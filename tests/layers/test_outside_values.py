@@ -23,6 +23,7 @@ def test_the_reference_rows(name):
     assert (abs(found.value - rows["value"]) <= allowed).all()
 
 
+@pytest.mark.slow
 def test_the_default_accuracy_of_a_half_space():
     rows = GROUPS["0.01:10:0.9:1.4:inf, reflectance, rho"]
     found = solve_group(rows)
@@ -54,6 +55,7 @@ def test_van_de_hulsts_oblique_beams(layers, totals):
     assert found == pytest.approx(totals, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_ganapols_half_space():
     stack = stack_of("0.01:0.99:0:1:inf")
     broad = ado.fluence(stack, z=[0.5, 1, 5]).value

@@ -72,6 +72,7 @@ def test_both_codes_mean_the_same_phase_function(phase, tmp_path, rng, agree):
 
 
 @pytest.mark.parametrize(("mua", "mus", "g", "rho"), [(0.1, 3, 0, [1.5, 2.5]), (0.1, 10, 0.9, [2.5, 3.5])])
+@pytest.mark.slow
 def test_the_tally_of_directions_gives_the_radiance(mua, mus, g, rho, agree):
     case = Case.parse("", mua, mus, f"hg:{g}")
     z, mu, phi = np.array([-1, 1, 3]), [-1, -0.3, 0.4, 1], [0, 1, 2, np.pi]
@@ -82,6 +83,7 @@ def test_the_tally_of_directions_gives_the_radiance(mua, mus, g, rho, agree):
         agree(tally.batches[:, 0], exact, noise=0.03, slack=1e-3)
 
 
+@pytest.mark.slow
 def test_runs_of_n_and_100_n_photons_agree_in_the_sources_bin(estimator, agree):
     case, grid = Case.parse("", 0.2, 10, "hg:0.9"), mc.Rings([0, 0.05], [-0.05, 0.05])
     few, many = (run(case, grid, estimator=estimator, photons=n) for n in (1e4, 1e6))
@@ -104,6 +106,7 @@ def runs(request):
     return repeat(Trial(Case.parse("", 0.4, 10, "hg:0.5"), tallies, *request.param, seeds=40))
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth(runs):
     pooled = statistics.well_filled(runs)
     assert pooled.cells > 20

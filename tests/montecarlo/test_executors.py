@@ -26,6 +26,7 @@ SUBMIT = 'echo "$1 $2 $3" >> submitted; sh "$4" > /dev/null 2>&1 & echo $!'
 @pytest.mark.skipif(
     shlex.quote(sys.executable) != sys.executable, reason="Snakemake's executors do not quote Python's path"
 )
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_numbers_as_a_local_run(tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY)
 

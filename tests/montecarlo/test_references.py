@@ -57,6 +57,7 @@ PENCIL = pd.read_csv(DATA / "pencil_fluence.csv").query("not phase.str.startswit
 @pytest.mark.parametrize(
     ("medium", "rows"), list(PENCIL.groupby(["mua", "mus", "phase"])), ids=lambda x: str(x)[:9]
 )
+@pytest.mark.slow
 def test_the_pencil_beams_reference_values(medium, rows, estimator, agree):
     medium, _ = Case.parse("", *medium).for_montecarlo()
     length = 1 / np.sqrt(3 * medium.mua * (medium.mua + medium.mus * (1 - _mean_cosine(medium))))

@@ -56,7 +56,7 @@ def test_the_shipped_values_are_the_solvers(problem):
     cells = Cells(
         {name: tuple(np.broadcast_to(end, values.shape)[some] for end in pair) for name, pair in bounds}
     )
-    solved = solve_quietly(problem.case, problem.observable, cells, 1e-3)
+    solved = solve_quietly(problem.case, problem.observable, cells, 1e-3 if "rho" in cells else 1e-5)
     assert (np.abs(solved.value - values[some]) <= solved.error + errors[some] + 1e-8 * values[some]).all()
 
 

@@ -36,6 +36,7 @@ def test_the_isotropic_point_source_matches_its_fourier_integral(mua):
 
 
 @pytest.mark.filterwarnings("ignore::ado.AccuracyWarning")  # at the front, where there is next to no light
+@pytest.mark.slow
 def test_a_frequency_is_the_fourier_transform_of_the_pulse():
     nodes, weights = leggauss(16)
     paths = (np.arange(30, 700, 20.0)[:, None] + 10 * (nodes + 1)).ravel()
