@@ -7,6 +7,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,11 @@ def estimated(result: ado.Estimate) -> str:
 
 
 def steady() -> None:
-    found, seconds = timed(lambda: ado.reflectance(half_space(*PAPER), rho=RADII))
+    # The median of three. Each has a phase function of its own, so that no set-up is shared.
+    runs = [
+        timed(partial(ado.reflectance, half_space(0.01, 10, g, 1.4), rho=RADII)) for g in (0.9, 0.899, 0.901)
+    ]
+    found, seconds = runs[0][0], float(np.median([each for _, each in runs]))
     row("R(rho), 100 radii from 1 to 30 mm", seconds, estimated(found))
     plain, slow = timed(lambda: plain_route.against_radius([(*PAPER, np.inf)], RADII)[:, 0])
     apart = np.max(abs(plain / found.value - 1))
@@ -69,8 +74,8 @@ def pulsed() -> None:
     row("200 times at 4 radii, 5 to 20 mm", seconds, estimated(found))
     rings = mc.Detector("reflectance", rho=np.arange(4.5, 21), time=TIMES)
     tally, spent = timed(lambda: mc.simulate(half_space(0.011, *PAPER[1:], mc), rings, photons=10**6, seed=1))
-    peak = np.argmax(found.value[-1])
-    noise = np.sqrt(np.mean((tally.error / tally.mean)[-1, peak - 3 : peak + 4] ** 2))
+    about = np.argmax(found.value[-1]) + np.arange(-3, 4)
+    noise = np.sqrt(np.mean((tally.error[-1, about] / tally.mean[-1, about]) ** 2))
     needed = spent * (noise / 0.01) ** 2
     remark = f"{needed / seconds:.0f} times as long; scaled from {spent:.0f} s, in rings 1 mm wide"
     row("Monte Carlo, to 1 % at the peak at 20 mm", needed, remark)

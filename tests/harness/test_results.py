@@ -175,8 +175,8 @@ def test_a_bad_baseline_is_named(tmp_path, damage, cause):
 
 @pytest.mark.parametrize("name", [path.stem for path in STUDIES.glob("*.yaml")])
 def test_the_committed_baseline_covers_each_study(name):
-    stored = [
-        (entry.kind, entry.physics) for entry in baseline.load(BASELINE) if entry.origin == f"{name}.json"
-    ]
+    files = (f"{name}.json", f"{name}-stack.json")  # the first release's files stay as they were written
+    entries = baseline.load(BASELINE)
+    stored = [(entry.kind, entry.physics) for file in files for entry in entries if entry.origin == file]
     experiments = load_study(STUDIES / f"{name}.yaml").experiments
     assert stored == [(each.kind, each.physics) for each in experiments if each.stored]
