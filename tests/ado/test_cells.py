@@ -24,6 +24,7 @@ def test_rings_hold_all_the_energy(thin_medium, source):
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=IDS)
+@pytest.mark.slow
 def test_voxels_hold_all_the_energy(thin_medium, source):
     edges = np.array([-40, 0.25, 40])
     found = ado.voxel_average(thin_medium, edges, edges, edges, source=source, rtol=1e-3)

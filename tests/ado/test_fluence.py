@@ -88,6 +88,7 @@ def test_exact_moments_of_the_fluence(phase, gauss):
 
 
 @pytest.mark.parametrize(("albedo", "g"), [(0.05, -0.7), (0.3, 0.8)])
+@pytest.mark.slow
 def test_the_far_tail_of_an_absorbing_medium_by_its_exponential_moment(gauss, albedo, g):
     """∫ U e^(κz) dV solves the equation at the wave number iκ, and draws on 10 to 100 decay lengths."""
     medium, l = ado.Medium(1 - albedo, albedo, ado.HenyeyGreenstein(g)), np.arange(400)

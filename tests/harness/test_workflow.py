@@ -210,6 +210,7 @@ def test_a_failed_comparison_fails_every_run_and_leaves_the_report(site, capsys)
     assert "did not pass" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_change_from_the_baseline_fails_and_never_updates_it(site):
     assert main(["baseline", str(site.out), "--to", str(site.root / "kept: 1"), "--figure", PRODUCT]) == 0
     (path,) = (site.root / "kept: 1").glob("*.json")

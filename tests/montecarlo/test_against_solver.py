@@ -92,6 +92,7 @@ def test_runs_of_n_and_100_n_photons_agree_in_the_sources_bin(estimator, agree):
     agree(many.batches, exact_rings(case, grid), noise=0.01)
 
 
+@pytest.mark.slow
 def test_reuse_is_unbiased_where_one_photon_in_a_million_arrives(agree):
     case, grid = Case.parse("", 0.2, 10, "hg:0.8"), mc.Rings([0, 6, 9, 12, 14, 30], [-30, 30])
     exact = exact_rings(case, grid)
@@ -114,6 +115,7 @@ def test_the_intervals_cover_the_truth(runs):
     assert pooled.is_unbiased
 
 
+@pytest.mark.slow
 def test_the_coverage_study_notices_wrong_error_bars_and_bias(runs):
     for factor in (0.75, 1.35):
         assert not statistics.well_filled(replace(runs, errors=factor * runs.errors)).covers

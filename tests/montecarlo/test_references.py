@@ -21,6 +21,7 @@ def centres(edges):
 @pytest.mark.parametrize(
     ("g", "sign"), [(0, 1), (1e-9, -1), (-0.5, 1), (0.9, -1), (0.999, 1), (0.999, -1), (-0.999, 1)]
 )
+@pytest.mark.slow
 def test_the_moments_of_the_fluence(g, sign, estimator, agree):
     """∫U dV = 1/mua, ∫z U dV = 1/(mua mu_tr) and ∫r² U dV = 2/(mua² mu_tr)."""
     mua, mus = 0.3, 9

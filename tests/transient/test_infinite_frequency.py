@@ -61,6 +61,7 @@ def test_near_the_beam_it_continues_the_steady_value_in_mua(source):
     assert_allclose(found.value.imag, expected.imag, rtol=1e-3)  # the parabola's own error
 
 
+@pytest.mark.slow
 def test_cells_hold_all_the_light():
     total = 1 / (0.05 + 2j * np.pi * 1e9 / SPEED)
     ring = ado.ring_average(DILUTE, 0, 80, -80, 80, frequency=1e9)
