@@ -18,8 +18,8 @@ from adobench.model.cells import Cells
 from adobench.readers import read_result
 from adobench.readers.arrays import Volume, spell_shape
 from adobench.readers.gridded import record_array
+from adobench.readers.mcx.interpretation import record_run
 from adobench.readers.mcx.jdata import decode_array
-from adobench.readers.mcx.run import record_run
 from adobench.readers.mcx.settings import Settings
 from adobench.readers.recording import Recording, Setup
 

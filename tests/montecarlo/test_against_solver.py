@@ -13,7 +13,7 @@ from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.observables import Fluence
 from adobench.pipeline.coverage import statistics
-from adobench.pipeline.coverage.repeats import repeat
+from adobench.pipeline.coverage.seeds import repeat
 from adobench.pipeline.coverage.trials import Trial
 
 CONFIG = Path(__file__).parents[2] / "config"

@@ -13,8 +13,8 @@ from adobench.model.identity import digest
 from adobench.suite import for_mcx
 from adobench.suite.exact_values import EXACT
 from adobench.suite.folder import CODES
+from adobench.suite.own_code import result_text
 from adobench.suite.problems import PROBLEMS, choose
-from adobench.suite.simulate import result_text
 
 each_problem = pytest.mark.parametrize("problem", PROBLEMS, ids=lambda problem: problem.stem)
 

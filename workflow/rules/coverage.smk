@@ -19,7 +19,7 @@ rule coverage_simulate:
             "ado",
             "montecarlo",
             "adobench/pipeline/coverage/trials.py",
-            "adobench/pipeline/coverage/repeats.py",
+            "adobench/pipeline/coverage/seeds.py",
         ),
     shell:
         "{params.python} -m adobench.pipeline.coverage simulate {wildcards.trial} {output} 2>&1 | tee {log} >&2"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from adobench.base.files import write_text
-from adobench.pipeline.calibration import alarms, catches, faults, mcxcl_runs, store, surfaces
+from adobench.pipeline.calibration import alarms, catches, faults, layered_runs, mcxcl_runs, store
 from adobench.pipeline.calibration.infinite_medium import INFINITE_RUNS
 from adobench.pipeline.endings import run_job
 from adobench.report import ReportTable
@@ -26,12 +26,12 @@ def judge(folder: str) -> int:
     for name, infinite in INFINITE_RUNS.items():
         rows += alarms.infinite_rows(infinite, load("own", name)["runs"])
     rows.append(alarms.printed_row(INFINITE_RUNS["narrow"], load("own", "narrow")["runs"]))
-    for name, layered in surfaces.LAYERED_RUNS.items():
+    for name, layered in layered_runs.LAYERED_RUNS.items():
         rows += alarms.layered_rows(layered, load("layered", name))
     rows += [alarms.mcx_row(setup, load("mcx", setup)) for setup in mcxcl_runs.SETUPS]
     planted = [
         *catches.fault_rows({name: load("paper", name) for name in faults.RUNS}),
-        *catches.surface_fault_rows({name: load("millions", name) for name in surfaces.MILLIONS}),
+        *catches.surface_fault_rows({name: load("millions", name) for name in layered_runs.MILLIONS}),
     ]
     for name, frame in [("false-alarms", pd.DataFrame(rows)), ("faults", pd.DataFrame(planted))]:
         write_text(Path(folder, f"{name}.csv"), frame.to_csv(index=False))

@@ -19,11 +19,11 @@ from adobench.model.field import Field
 from adobench.model.observables import Fluence, Observable
 from adobench.pipeline.calibration import mcxcl_runs
 from adobench.pipeline.calibration.infinite_medium import InfiniteRun
+from adobench.pipeline.calibration.layered_runs import LayeredRun
 from adobench.pipeline.calibration.printing import PRINTINGS, print_rings
-from adobench.pipeline.calibration.surfaces import LayeredRun
 from adobench.readers import read_result
 from adobench.readers.arrays import Volume
-from adobench.readers.mcx.run import record_run
+from adobench.readers.mcx.interpretation import record_run
 from adobench.readers.mcx.settings import Settings
 from adobench.readers.recording import Recording, Setup
 from adobench.statistics.verdict import ASSUMED_FREEDOM, Criteria, Status, judge

@@ -15,7 +15,7 @@ from adobench.model.field import Field
 from adobench.model.observables import Fluence
 from adobench.pipeline.calibration.alarms import checked, nearness_to_failing, recordings
 from adobench.pipeline.calibration.faults import FAULTS, paper_comparison, paper_study
-from adobench.pipeline.calibration.surfaces import MILLIONS, SURFACE_FAULTS
+from adobench.pipeline.calibration.layered_runs import MILLIONS, SURFACE_FAULTS
 from adobench.statistics.verdict import judge
 
 

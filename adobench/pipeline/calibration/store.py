@@ -9,7 +9,7 @@ from adobench.base.bundled_files import source_hash
 from adobench.base.files import replacing
 from adobench.pipeline.calibration import faults, mcxcl_runs
 from adobench.pipeline.calibration.infinite_medium import INFINITE_RUNS, SEEDS
-from adobench.pipeline.calibration.surfaces import FAULTY_RUNS, LAYERED_RUNS, MILLIONS, LayeredRun
+from adobench.pipeline.calibration.layered_runs import FAULTY_RUNS, LAYERED_RUNS, MILLIONS, LayeredRun
 from adobench.pipeline.sharding import ShardedRun
 
 FILE = "work/calibration/{group}/{run}.npz"
@@ -33,7 +33,7 @@ def identity(group: str) -> str:
         return source_hash(f"{_HERE}/mcxcl_runs.py")
     if group == "paper":
         return ShardedRun(faults.paper_comparison()).goal + source_hash(f"{_HERE}/faults.py")
-    own = ["infinite_medium.py"] if group == "own" else ["surfaces.py", "weighted_walk.py"]
+    own = ["infinite_medium.py"] if group == "own" else ["layered_runs.py", "weighted_walk.py"]
     return source_hash("montecarlo", "adobench/model", *(f"{_HERE}/{name}" for name in own))
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from adobench.base.files import write_text
 from adobench.pipeline.coverage import figure, statistics
-from adobench.pipeline.coverage.repeats import Runs, repeat
+from adobench.pipeline.coverage.seeds import Runs, repeat
 from adobench.pipeline.coverage.trials import TRIALS
 from adobench.pipeline.endings import run_job
 from adobench.report import style

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from adobench.pipeline.coverage.repeats import BATCHES, Runs
+from adobench.pipeline.coverage.seeds import BATCHES, Runs
 
 CONFIDENCE = 0.95
 LEAST_COVERAGE, MOST_COVERAGE = 0.93, 0.97

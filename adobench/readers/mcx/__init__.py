@@ -10,7 +10,7 @@ from adobench.readers.arrays import Volume, read_numpy, read_raw
 from adobench.readers.mcx import jdata, nifti
 from adobench.readers.mcx.clock import Gates
 from adobench.readers.mcx.domain import box_shape
-from adobench.readers.mcx.run import record_bare, record_run
+from adobench.readers.mcx.interpretation import record_bare, record_run
 from adobench.readers.mcx.settings import Settings, read_settings
 from adobench.readers.recording import Recording, Setup
 

@@ -14,10 +14,10 @@ _MAX_ITEMS = 1_000_000  # apart from those of typed arrays, which cost no time
 
 def parse(data: bytes, byte_order: str) -> Any:
     """The tree in `data`. Raises ValueError if it is none in this byte order, `<` or `>`."""
-    return _Parser(data, byte_order).value()
+    return _Decoder(data, byte_order).value()
 
 
-class _Parser:
+class _Decoder:
     def __init__(self, data: bytes, byte_order: str) -> None:
         self.data, self.byte_order = memoryview(data), byte_order
         self.position = self.items = 0

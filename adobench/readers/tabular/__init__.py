@@ -13,7 +13,7 @@ from adobench.readers import gridded
 from adobench.readers.gates import with_sum_of_gates
 from adobench.readers.recording import ESCAPING, Recording, Setup, record
 from adobench.readers.tabular.arrangement import arrange, doubt_from_edges
-from adobench.readers.tabular.coordinates import NAMES, Coordinate, Coordinates, column_of, read_coordinates
+from adobench.readers.tabular.axis_columns import NAMES, Coordinate, Coordinates, column_of, read_coordinates
 from adobench.readers.tabular.values import TallyColumns, find_tallies, read_values, with_letters_spelt_out
 
 FORMATS = "a table from any code"

@@ -9,7 +9,7 @@ from adobench.base.errors import InputError
 from adobench.base.text import Table
 from adobench.model.cells import Cells
 from adobench.readers.arrays import MAX_VOXELS
-from adobench.readers.tabular.coordinates import Coordinate
+from adobench.readers.tabular.axis_columns import Coordinate
 
 _SPACE = ("r", "rho", "x", "y", "z")
 

@@ -12,7 +12,7 @@ from adobench.base.text.headings import parse_heading
 from adobench.base.text.units import MILLIMETRES, SECONDS, parse_unit
 from adobench.model.axes import AXES
 from adobench.readers.recording import Setup
-from adobench.readers.tabular.coordinates import Coordinates
+from adobench.readers.tabular.axis_columns import Coordinates
 
 #: Names of light inside the medium, by the quantity that they imply. Only the first that is found is read.
 _INSIDE = [

@@ -1,4 +1,4 @@
-"""`python -m adobench.suite.simulate PROBLEM.json [SEED]`: our Monte Carlo, as a code of the kind `table`.
+"""`python -m adobench.suite.own_code PROBLEM.json [SEED]`: our Monte Carlo, as a code of the kind `table`.
 
 It knows only what the JSON says, like any other code.
 """
