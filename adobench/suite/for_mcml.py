@@ -4,7 +4,7 @@ from pathlib import Path
 
 from adobench.model.source import Source
 from adobench.readers import mcml
-from adobench.readers.mcml.normalizations import MM_PER_CM
+from adobench.readers.mcml.conventions import MM_PER_CM
 from adobench.readers.recording import Recording, Setup
 from adobench.suite.code import Code, anisotropy, require_case
 from adobench.suite.problems import ANGLE_BINS, Problem

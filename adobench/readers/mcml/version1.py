@@ -8,8 +8,8 @@ import numpy as np
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.geometry import Stack
-from adobench.readers.mcml import normalizations
-from adobench.readers.mcml.normalizations import ARRAY_ROUNDING, OBSERVABLES, McoGrid
+from adobench.readers.mcml import conventions
+from adobench.readers.mcml.conventions import ARRAY_ROUNDING, OBSERVABLES, McoGrid
 from adobench.readers.mcml.sections import InputLines, McoFile
 from adobench.readers.recording import Setup
 from adobench.readers.scores import Scores
@@ -31,7 +31,7 @@ def read_input(file: McoFile) -> tuple[Setup, McoGrid]:
     (n_above,) = lines.sizes("the index above", 1)
     rows = [lines.numbers(f"n, mua, mus, g and d of layer {number + 1}", 5) for number in range(count)]
     (n_below,) = lines.sizes("the index below", 1)
-    stack = normalizations.stack_of(file, rows, n_above, n_below, transmitted=file.numbers("RAT", 4)[3])
+    stack = conventions.stack_of(file, rows, n_above, n_below, transmitted=file.numbers("RAT", 4)[3])
     file.numbers("A_l", count)
     grid = McoGrid({"r": dr, "z": dz, "a": np.pi / 2 / na}, {"r": nr, "z": nz, "a": na})
     return Setup(stack=stack, photons=photons), grid
@@ -50,13 +50,13 @@ def read_scores(file: McoFile, grid: McoGrid, case: Case) -> tuple[list[Scores],
         )
     by_layer = file.numbers("A_l", len(file.blocks["A_l"].split()))
     grid.matched(file, "A_l", by_layer, absorbed)
-    scores += [normalizations.total_of(label, share) for label, share in totals.items()]
+    scores += [conventions.total_of(label, share) for label, share in totals.items()]
 
     drops = file.is_from_gpu and absorbed and 1 - rat.sum() > _MISSING
     scores = [
         _on_grid_only(each, grid, case)
         if drops and each.label[0] == "A"
-        else normalizations.with_overflow(each, case)
+        else conventions.with_overflow(each, case)
         for each in scores
     ]
     if by_layer.size == len(case.stack.layers):
@@ -70,7 +70,7 @@ def read_scores(file: McoFile, grid: McoGrid, case: Case) -> tuple[list[Scores],
         scores = [each for each in scores if each.label[0] != "A"]
         notes.append("The absorption is all 0, as when a GPU code is run with -A, and was not judged.")
 
-    beyond_first_face = specular - normalizations.first_face(case.stack)
+    beyond_first_face = specular - conventions.first_face(case.stack)
     if case.stack.media[0].mut == 0 and beyond_first_face > _MISSING * specular:
         scores = [_with_beam(each, beyond_first_face) if each.label[0] == "R" else each for each in scores]
         notes.append(
@@ -78,8 +78,8 @@ def read_scores(file: McoFile, grid: McoGrid, case: Case) -> tuple[list[Scores],
             "face, which was compared as part of Rd."
         )
     else:
-        scores += normalizations.specular_of(specular, case)
-    return normalizations.possible(scores, case), notes
+        scores += conventions.specular_of(specular, case)
+    return conventions.possible(scores, case), notes
 
 
 def _with_beam(scores: Scores, share: float) -> Scores:

@@ -9,8 +9,8 @@ import numpy as np
 from adobench.model.case import Case
 from adobench.model.geometry import LIGHT_SPEED, Stack
 from adobench.model.source import Emitter, Source
-from adobench.readers.mcml import normalizations
-from adobench.readers.mcml.normalizations import ARRAY_ROUNDING, MM_PER_CM, OBSERVABLES, McoGrid
+from adobench.readers.mcml import conventions
+from adobench.readers.mcml.conventions import ARRAY_ROUNDING, MM_PER_CM, OBSERVABLES, McoGrid
 from adobench.readers.mcml.sections import InputLines, McoFile
 from adobench.readers.recording import Setup, in_mm
 from adobench.readers.scores import Scores
@@ -39,7 +39,7 @@ def read_input(file: McoFile) -> tuple[Setup, McoGrid]:
     rows = [media[name] + lines.numbers("a layer's thickness", 1, rest) for name, *rest in regions[1:-1]]
     totals = file.numbers("RAT", 11)
     above, below = (media[regions[end][0]][0] for end in (0, -1))
-    stack = normalizations.stack_of(file, rows, above, below, transmitted=totals[7] + totals[9])
+    stack = conventions.stack_of(file, rows, above, below, transmitted=totals[7] + totals[9])
 
     source = _source(lines, stack)
     dz, dr, dt = lines.sizes("dz, dr and dt", 3)
@@ -76,18 +76,18 @@ def read_scores(file: McoFile, grid: McoGrid, case: Case) -> tuple[list[Scores],
             shares[0] += grid.shares(file, f"Ab_{letters[1:]}")
         shares = grid.matched(file, keyword, shares, totals[quantity])
         tally = Scores(keyword, OBSERVABLES[keyword[0]], grid.cells(letters), shares, None, ARRAY_ROUNDING)
-        tally = normalizations.with_overflow(tally, case)
+        tally = conventions.with_overflow(tally, case)
         for each in [tally.summed_over_time(), tally] if "t" in letters[1:] else [tally]:
             scores.append(each if quantity == "A" else _with_beam(each, unscattered[keyword[0]], case))
     for label, side in [("Rd + Rb - Rsp", "R"), ("Td + Tb", "T")]:
         # A photon scores in one part or the other, so their errors add to less than this.
         error = math.hypot(errors[f"{side}d"], errors[f"{side}b"])
-        scores.append(normalizations.total_of(label, totals[f"{side}d"] + unscattered[side], error or None))
+        scores.append(conventions.total_of(label, totals[f"{side}d"] + unscattered[side], error or None))
     scores += [
-        normalizations.total_of("A", totals["A"], errors["A"] or None),
-        *normalizations.specular_of(specular, case),
+        conventions.total_of("A", totals["A"], errors["A"] or None),
+        *conventions.specular_of(specular, case),
     ]
-    return normalizations.possible(scores, case), []
+    return conventions.possible(scores, case), []
 
 
 def _with_beam(scores: Scores, share: float, case: Case) -> Scores:
@@ -117,7 +117,7 @@ def _beam_exits(case: Case) -> dict[str, list[float]]:
             if math.isinf(face) or (weight := weight * math.exp(-medium.mut * abs(face - depth))) < _FAINT:
                 continue
             path = round(path + medium.n * abs(face - depth), 9)
-            mirrored = normalizations.normal_reflectance(medium.n, indices[layer + way + 1])
+            mirrored = conventions.normal_reflectance(medium.n, indices[layer + way + 1])
             onward[layer, face, -way, path] += weight * mirrored
             if 0 <= layer + way < len(stack.layers):
                 onward[layer + way, face, way, path] += weight * (1 - mirrored)
