@@ -236,6 +236,17 @@ def significant_moments(phase: PhaseFunction) -> Array:
     return moments[: last + last // 8 + 3]
 
 
+def has_closed_form(phase: PhaseFunction) -> bool:
+    return isinstance(phase, HenyeyGreenstein | TwoTermHenyeyGreenstein | Gegenbauer)
+
+
+def continued_density(phase: PhaseFunction, cosine: Array, degree: int) -> Array:
+    """At complex cosines. Without a closed form, it is that of the series up to the degree."""
+    if has_closed_form(phase):
+        return phase.density(cosine)
+    return legendre.legval(cosine, (2 * np.arange(degree + 1) + 1) * phase.moments(degree)) / (4 * np.pi)
+
+
 def without_false_negatives(light: Array, phase: PhaseFunction) -> Array:
     """Negative light is the solver's error, and becomes 0, unless the phase function is negative too."""
     if np.iscomplexobj(light) or not (light < 0).any():
@@ -246,4 +257,4 @@ def without_false_negatives(light: Array, phase: PhaseFunction) -> Array:
 
 def _peak_base(g: float, cosine: ArrayLike) -> Array:
     """1 + g² − 2gc, without cancellation in the peak."""
-    return (1 - abs(g)) ** 2 + 2 * abs(g) * (1 - np.copysign(1, g) * np.asarray(cosine, float))
+    return (1 - abs(g)) ** 2 + 2 * abs(g) * (1 - np.copysign(1, g) * np.asarray(cosine))

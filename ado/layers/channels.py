@@ -1,14 +1,17 @@
 """Detectors in depth and in direction, which see the whole plane: depths, layers and cones of exit angle."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from ado.layers.fresnel import reflectivity, refracted
 from ado.layers.light import Lighting, layer_at
 from ado.layers.model import Exponentials, Solution
 from ado.layers.ordinates import Ordinates
 from ado.layers.request import Request, Span, distinct
+from ado.layers.sweeps.iteration import SweptLight
 from ado.numerics import Array
 
 _BLOCK = 1_000_000
@@ -24,6 +27,10 @@ class Channels(ABC):
     @abstractmethod
     def scattered(self, solution: Solution, rays: tuple[Ordinates, ...]) -> Array:
         """(n, channel). The light of an isotropic point and diffuse light count as scattered."""
+
+    @abstractmethod
+    def swept(self, light: SweptLight) -> Array:
+        """The same from the sweeps."""
 
     @abstractmethod
     def unscattered(self, s: Array) -> Array:
@@ -55,6 +62,25 @@ class ExitCones(Channels):
 
     def scattered(self, solution: Solution, rays: tuple[Ordinates, ...]) -> Array:
         return solution.leaving[self._side] @ self._weights(rays[-self._side]).T
+
+    def swept(self, light: SweptLight) -> Array:
+        return self.in_bands(light.bands, light.leaving)
+
+    @property
+    def cuts(self) -> tuple[float, ...]:
+        """The n sin θ of the cones' inner bounds."""
+        bounds = np.unique(self._sines)
+        return tuple(bounds[(bounds > 0) & (bounds < self._outside)].tolist())
+
+    def in_bands(self, bands: Array, leaving: Array) -> Array:
+        """(n, channel), from the power (n, face, ray) on rays whose bands end at the cuts."""
+        lower, upper = self._sines[:, None]
+        return leaving[:, self._side] @ ((lower < bands[:, None]) & (bands[:, None] <= upper)) / self._measure
+
+    @property
+    def _sines(self) -> Array:
+        sines = self._outside * np.sin(np.minimum([self._lower, self._upper], self._widest))
+        return np.where(sines < self._outside * (1 - 1e-12), sines.round(12), self._outside)
 
     def unscattered(self, s: Array) -> Array:
         cosine = self._lighting.cosine_in(self._outside)
@@ -109,7 +135,13 @@ class Depths(Channels):
         self.distance = np.maximum(np.maximum(lower - depth, depth - upper), 0)
 
     def scattered(self, solution: Solution, rays: tuple[Ordinates, ...]) -> Array:
-        return self._sum(solution.fluence)
+        return self._of_exponentials(solution.fluence)
+
+    def swept(self, light: SweptLight) -> Array:
+        def within(i: int, start: Array, stop: Array) -> Array:
+            return _of_polynomials(light.edges[i], light.fluence[i], start, stop, self._span.binned)
+
+        return self._sum(within, len(light.leaving), max(part.size for part in light.fluence)).real
 
     def unscattered(self, s: Array) -> Array:
         beam, cosines = self._lighting.beam(s), self._lighting.cosines
@@ -117,25 +149,31 @@ class Depths(Channels):
             Exponentials(beam.rate[:, [i]], *(power[:, [i]] / cosines[part.layer] for power in beam[1:3]))
             for i, part in enumerate(self._lighting.slices)
         ]
-        return self._sum(terms)
+        return self._of_exponentials(terms)
 
     def on_beam(self) -> Array:
         return self.unscattered(np.zeros(1))[0] > 0
 
-    def _sum(self, terms: list[Exponentials]) -> Array:
+    def _of_exponentials(self, terms: list[Exponentials]) -> Array:
+        def within(i: int, start: Array, stop: Array) -> Array:
+            return _integrals(terms[i], self._lighting.slices[i].thickness, start, stop, self._span.binned)
+
+        return self._sum(within, len(terms[0].rates), max(part.rates.size for part in terms))
+
+    def _sum(self, in_slice: Callable[[int, Array, Array], Array], count: int, size: int) -> Array:
+        """(count, channel). in_slice(i, start, stop) takes depths below a slice's top; each costs `size`."""
         (lower, upper), lighting = self._span, self._lighting
         holder = layer_at(lighting.stack, lower)
         if lighting.source_layer is not None:
             holder = np.maximum(holder, np.where(lower >= lighting.depth, lighting.source_layer, 0))
             holder += lower >= lighting.depth
-        total = np.zeros((len(terms[0].rates), lower.size), complex)
-        for i, ((layer, top, thickness), exponentials) in enumerate(zip(lighting.slices, terms, strict=True)):
+        total = np.zeros((count, lower.size), complex)
+        for i, (layer, top, thickness) in enumerate(lighting.slices):
             start, stop = np.clip([lower - top, upper - top], 0, thickness)
             within = np.flatnonzero(stop > start if self._span.binned else holder == i)
             if self._factors[layer] and within.size:
-                for block in np.array_split(within, -(-within.size * exponentials.rates.size // _BLOCK)):
-                    values = _integrals(exponentials, thickness, start[block], stop[block], self._span.binned)
-                    total[:, block] += self._factors[layer] * values
+                for block in np.array_split(within, -(-within.size * size // _BLOCK)):
+                    total[:, block] += self._factors[layer] * in_slice(i, start[block], stop[block])
         return total / self._measure
 
 
@@ -151,3 +189,16 @@ def _integrals(terms: Exponentials, thickness: float, start: Array, stop: Array,
         absorbed = np.where(lengths < np.inf, -np.expm1(-rates * finite), 1)
         values = values * np.where(rates == 0, finite, absorbed / np.where(rates == 0, 1, rates))[..., which]
     return values.sum(axis=1)
+
+
+def _of_polynomials(edges: Array, coefficients: Array, start: Array, stop: Array, binned: bool) -> Array:
+    """The same for Legendre series (n, term, element) between the edges."""
+    halves, terms = np.diff(edges) / 2, coefficients.shape[1]
+    first, last = (np.clip((depth[:, None] - edges[:-1]) / halves - 1, -1, 1) for depth in (start, stop))
+    if binned:
+        rises = legendre.legvander(last, terms) - legendre.legvander(first, terms)
+        weights = rises @ legendre.legint(np.eye(terms)) * halves[:, None]
+    else:
+        holder = np.searchsorted(edges[1:-1], start, side="right")
+        weights = legendre.legvander(first, terms - 1) * np.eye(halves.size)[holder, :, None]
+    return np.einsum("nte,bet->nb", coefficients, weights, optimize=True)

@@ -18,6 +18,11 @@ def reflectivity(cosine: Array | float, n: float, beyond: float) -> Array:
         return np.zeros(cosine.shape)
     other = refracted(cosine, n, beyond)
     cosine = np.where(other > 0, cosine, 1.0)  # any cosine gives total reflection; 0 would give 0/0
+    return fresnel(cosine, other, n, beyond)
+
+
+def fresnel(cosine: Array, other: Array, n: float, beyond: float) -> Array:
+    """The same from the cosines on both sides, which may be complex."""
     across = (n * cosine - beyond * other) / (n * cosine + beyond * other)
     along = (beyond * cosine - n * other) / (beyond * cosine + n * other)
     return (across**2 + along**2) / 2

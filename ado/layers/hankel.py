@@ -8,6 +8,7 @@ in q × radius, which only blurs the result over a small share of the radius.
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
@@ -24,29 +25,32 @@ _RULES = ((15, 66.0), (11, 56.0))
 _BLOCK = 500_000
 
 
+class Crowding(NamedTuple):
+    """More nodes where sharp rings, from `nearest` to `farthest` mm, make the transform oscillate."""
+
+    nodes: float
+    """For each factor e in q."""
+    nearest: float
+    farthest: float
+
+
 @dataclass(frozen=True)
 class Lattice:
-    """The wave numbers κ sinh(j × step), far enough for features as small as `finest` mm."""
+    """The wave numbers κ sinh(j × step), and any that crowd between, for features as small as `finest` mm."""
 
     kappa: float
     step: float
     finest: float
+    crowding: Crowding | None = None
 
     @property
     def count(self) -> int:
-        return (
-            max(
-                math.ceil(
-                    math.asinh(self._centre(_RULES[0][1]) * 2 / (self.finest * self.kappa)) / self.step
-                ),
-                12,
-            )
-            + 2
-        )
+        highest = self._centre(_RULES[0][1]) * 2 / self.finest
+        return max(math.ceil(self._place(np.array(highest))[0]), 12) + 2
 
     @property
     def wave_numbers(self) -> Array:
-        return self.kappa * np.sinh(self.step * np.arange(self.count))
+        return self._wave_numbers(np.arange(self.count))
 
     def densities(self, footprint: Footprint, radii: Array) -> Array:
         """(rule, radius, q): weights that give the value per area at the radii."""
@@ -65,13 +69,34 @@ class Lattice:
 
     def _centre(self, centre: float) -> float:
         """A finer lattice is for sharper features, which the window must let through."""
-        return centre * max(0.08 / self.step, 1)
+        crowded = (self.crowding.nodes + 1 / self.step) / 20 if self.crowding else 0
+        return centre * max(0.08 / self.step, crowded, 1)
+
+    def _place(self, q: Array) -> tuple[Array, Array]:
+        """Where q lies, counted in nodes, and the nodes per unit of q there."""
+        terms = [(1 / self.step, self.kappa)]
+        if self.crowding:
+            nodes, nearest, farthest = self.crowding
+            phase = self._centre(_RULES[0][1])
+            terms += [(nodes, phase / (2 * farthest)), (-nodes, 2 * phase / min(nearest, farthest))]
+        place = np.sum([count * np.arcsinh(q / scale) for count, scale in terms], axis=0)
+        return place, np.sum([count / np.hypot(q, scale) for count, scale in terms], axis=0)
+
+    def _wave_numbers(self, places: Array) -> Array:
+        if not self.crowding:
+            return self.kappa * np.sinh(self.step * places)
+        table = self.kappa * np.sinh(np.linspace(0, 40, 2000))
+        q = np.interp(places, self._place(table)[0], table)
+        for _ in range(3):
+            place, slope = self._place(q)
+            q = q - (place - places) / slope
+        return q
 
     def _weights(self, footprint: Footprint, radii: Array, cumulative: bool) -> Array:
         scales = np.maximum(footprint.smooth_over(radii), self.finest)
         x, dx = self._fine_rule(radii + footprint.extent, scales)
-        q = self.kappa * np.sinh(self.step * x)
-        measure = self.kappa * np.cosh(self.step * x) * self.step * dx * footprint.transform(q)
+        q = self._wave_numbers(x)
+        measure = dx / self._place(q)[1] * footprint.transform(q)
         splines = [_cardinal(self.count, degree)(x) for degree, _ in _RULES]
         weights = np.empty((len(_RULES), radii.size, self.count))
         for block in np.array_split(

@@ -78,8 +78,11 @@ class Annuli(Places):
         self.unscattered = ((footprint.outside(lower) - footprint.outside(upper)) / self._areas)[self.index]
 
     def weights(self, lattice: Lattice) -> Array:
-        outside = lattice.outside(self.footprint, self.radii)
-        return (outside[:, self._ends[0]] - outside[:, self._ends[1]]) / self._areas[:, None]
+        return self.between(lattice.outside(self.footprint, self.radii))
+
+    def between(self, outside: Array) -> Array:
+        """The means, from the power beyond each of the radii, which count the last axis but one."""
+        return (outside[..., self._ends[0], :] - outside[..., self._ends[1], :]) / self._areas[:, None]
 
 
 class Pixels(Places):

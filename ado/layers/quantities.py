@@ -18,6 +18,7 @@ from ado.layers.fresnel import diffuse_reflectivity
 from ado.layers.light import Lighting
 from ado.layers.refinement import converged
 from ado.layers.request import Coordinate, Request, Span
+from ado.layers.steady import across_plane
 from ado.layers.transform import FEW_SOLVES, StackTransform
 from ado.numerics import EPSILON, Array
 from ado.sources import DEFAULT_SOURCE, DiffuseLight, Source
@@ -162,7 +163,7 @@ def _answer(request: Request, time: Coordinate, frequency: ArrayLike | None, rto
 
 def _steady(request: Request, rtol: float) -> Estimate:
     _refuse_endless(request)
-    result = _transformed(request, np.zeros(1), rtol)
+    result = across_plane(request, rtol) if request.in_space else _transformed(request, np.zeros(1), rtol)
     value, error = result.value.reshape(request.shape), result.error.reshape(request.shape)
     lost = (value < 0) & (-value <= error) & (request.fx is None)
     return Estimate(np.where(lost, 0.0, value), error)

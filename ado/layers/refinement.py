@@ -1,13 +1,18 @@
 """Climbing the ladder of discretizations until the values stand still."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ado.estimate import NEGLIGIBLE, Estimate
 from ado.layers.resolution import LEVELS
 from ado.layers.transform import StackTransform
-from ado.numerics import TINY, Array
+from ado.numerics import EPSILON, TINY, Array
+
+Evaluation = Callable[[StackTransform, float | Array], tuple[Array, Array]]
+"""From a level and a tolerance to the values, and those of their errors that no higher level would lower.
+The tolerance is for the integral over q, which need not be much better than the level itself."""
 
 _USUAL_RATIO = 0.1
 _ROUGH = 0.1  # from this rtol on, two levels are enough
@@ -15,12 +20,16 @@ _TRACE = 1e-9
 """A value below this share of the largest is not worth another level; nor is a mean below rtol² of it."""
 
 
-def most_unknowns(rtol: float) -> int:
-    """In a layer. The cost goes as the cube: at these sizes a level takes about 3, 10 and 30 s a layer."""
-    return 350 if rtol >= 1e-3 else 560 if rtol >= 1e-5 else 1300
+class Rung(NamedTuple):
+    level: int
+    estimate: Estimate
+    shortfall: Array
+    """Each error over that which is wanted; 0 for a value that is not worth another level."""
+    stuck: Array
+    """Where the error is that of the integral over q, which a higher level would not lower."""
 
 
-def remaining_error(changes: Sequence[Array]) -> Array:
+def remaining_error(changes: Sequence[Array], size: Array | None = None) -> Array:
     """What further levels would add, from the sizes of the last two or three changes.
 
     Where the changes fall fast, the last is mostly the error of the level before. Where they don't, as much
@@ -32,34 +41,44 @@ def remaining_error(changes: Sequence[Array]) -> Array:
     return np.maximum(latest * (0.4 + 1.6 * ratio), earlier * (0.02 + 0.8 * usual))
 
 
-def converged(
-    at_level: Callable[[int], StackTransform],
-    evaluate: Callable[[StackTransform, float | Array], tuple[Array, Array]],
-    rtol: float,
-) -> Estimate:
-    """The values of the first level that meets rtol, or of the last that is worth solving.
+def converged(at_level: Callable[[int], StackTransform], evaluate: Evaluation, rtol: float) -> Estimate:
+    """The values of the first level that meets rtol, or of the last that is worth solving."""
+    for rung in climb(at_level, evaluate, rtol):
+        if ((rung.shortfall <= 1) | rung.stuck).all():
+            break
+    return rung.estimate
 
-    evaluate(transform, tolerance) gives the values, and those of their errors that no higher level would
-    lower. The tolerance is for the integral over q, which need not be much better than the level itself.
-    """
+
+def first_levels(rtol: float) -> range:
+    """Those that are needed for any estimate of the error."""
     first = 0 if rtol > 3e-4 else 1
-    value, error = evaluate(at_level(first), rtol)
-    finite = np.isfinite(value)
+    return range(first, first + (2 if rtol >= _ROUGH else 3))
+
+
+def climb(
+    at_level: Callable[[int], StackTransform],
+    evaluate: Evaluation,
+    rtol: float,
+    remaining: Callable[[Sequence[Array], Array], Array] = remaining_error,
+) -> Iterator[Rung]:
+    """Level after level, from the first that has an error to the last that is affordable."""
+    needed = first_levels(rtol)
+    value, error = evaluate(at_level(needed[0]), rtol)
+    finite = ~np.isinf(value)
     changes: list[Array] = []
     tolerance: float | Array = rtol
-    for level in range(first + 1, len(LEVELS)):
+    for level in range(needed[1], len(LEVELS)):
         transform = at_level(level)
-        if len(changes) > 1 and transform.unknowns > most_unknowns(rtol if transform.in_space else 0):
-            break
+        if len(changes) > 1 and not transform.affordable(rtol):
+            return
         finer, finer_error = evaluate(transform, tolerance)
         size = np.abs(np.where(finite, finer, 0))
         changes.append(np.abs(np.where(finite, finer, 0) - np.where(finite, value, 0)))
         stuck = changes[-1] <= finer_error + error
         value, error, tolerance = finer, finer_error, np.maximum(rtol, changes[-1] / (4 * size + TINY))
-        total = error + (remaining_error(changes) if len(changes) > 1 else 2 * changes[0])
+        total = error + (remaining(changes, size) if len(changes) > 1 else 2 * changes[0])
         wanted = np.maximum(rtol * size, NEGLIGIBLE)
         trace = size < max(_TRACE, rtol**2 * transform.averages) * size.max()
-        settled = (total <= wanted) | stuck & (error > wanted / 2) | trace
-        if settled.all() and (len(changes) > 1 or rtol >= _ROUGH):
-            break
-    return Estimate(value, np.asarray(total))
+        if level >= needed[-1]:
+            shortfall = np.where(trace, 0, np.minimum(total, wanted / EPSILON) / wanted)
+            yield Rung(level, Estimate(value, np.asarray(total)), shortfall, stuck & (error > wanted / 2))

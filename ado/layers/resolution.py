@@ -99,30 +99,41 @@ def azimuthal_orders(stack: Stack, level: int, q: float) -> int:
     return 1 + max(math.ceil(LEVELS[level].orders * share), 1 + level // 2)
 
 
-def panels(lighting: Lighting, level: int, sharp: bool) -> tuple[Panel, ...]:
-    """The rays. `sharp` says that light which was scattered only once or twice has to be resolved."""
+def ray_indices(lighting: Lighting) -> list[float]:
+    """The refractive indices at which the light has a critical angle, in ascending order."""
     stack = lighting.stack
-    turbid = [layer for layer in stack.layers if layer.medium.mus]
-    own = {layer.medium.n for layer in turbid}
-    # No light has a greater n sin θ than the index of the place where it was scattered or emitted.
-    sources = [stack.layers[lighting.source_layer or 0].medium.n] if lighting.kind == "point" else []
-    sources += [stack.n_above] if lighting.kind == "diffuse" or not own else []
     indices = {stack.n_above, *(layer.medium.n for layer in stack.layers)}
     indices |= {stack.n_below} if stack.thickness < math.inf else set()
-    highest = min(max([*own, *sources]), max(layer.medium.n for layer in stack.layers))
-    ends = sorted(n for n in indices if n <= max(highest, min(indices)))
+    # No light has a greater n sin θ than the index of the place where it was scattered or emitted.
+    highest = min(max(_emitting_indices(lighting)), max(layer.medium.n for layer in stack.layers))
+    return sorted(n for n in indices if n <= max(highest, min(indices)))
 
+
+def _emitting_indices(lighting: Lighting) -> set[float]:
+    stack = lighting.stack
+    indices = {layer.medium.n for layer in stack.layers if layer.medium.mus}
+    if lighting.kind == "diffuse" or not indices:
+        indices.add(stack.n_above)
+    if lighting.kind == "point":
+        indices.add(stack.layers[lighting.source_layer or 0].medium.n)
+    return indices
+
+
+def panels(lighting: Lighting, level: int, sharp: bool) -> tuple[Panel, ...]:
+    """The rays. `sharp` says that light which was scattered only once or twice has to be resolved."""
+    turbid = [layer for layer in lighting.stack.layers if layer.medium.mus]
+    ends, emitting = ray_indices(lighting), _emitting_indices(lighting)
     thinnest = min((layer.medium.mut * layer.thickness for layer in turbid), default=1)
     peak = min(((1 - one.medium.phase.mean_cosine) * one.medium.n for one in turbid), default=1) / ends[0]
     crowded = sharp or level > 4
     crowding = _CROWDING if crowded else (0.0, 0.0)
     result = []
     for inner, index in zip([0.0, *ends], ends, strict=False):
-        grazing = min(thinnest, 0.03) if index in {*own, *sources} else math.inf
+        grazing = min(thinnest, 0.03) if index in emitting else math.inf
         panel = Panel(inner, index, grazing, math.inf if inner else peak**2 / 2, crowding)
         share = float(panel.stretch(panel.top)) ** 0.7
         if not inner:  # it spans more of the directions in a layer of its own index
-            share *= math.sqrt(max(math.asin(index / min([*own, *sources, ends[-1]])) / 0.8, 1))
+            share *= math.sqrt(max(math.asin(index / min([*emitting, ends[-1]])) / 0.8, 1))
         count = max(round(LEVELS[level].rays * share), 2 + (level + 1) // 2)
         result.append(replace(panel, count=count))
     return tuple(result)

@@ -50,6 +50,11 @@ class StackTransform:
     def unknowns(self) -> int:
         return max(part.model.unknowns for _, part in self.parts)
 
+    def affordable(self, rtol: float) -> bool:
+        """A level's cost goes as the cube of its unknowns: at these sizes about 3, 10 and 30 s a layer."""
+        rtol = rtol if self.in_space else 0
+        return self.unknowns <= (350 if rtol >= 1e-3 else 560 if rtol >= 1e-5 else 1300)
+
     def __call__(
         self, s: Array, rtol: float | Array = np.inf, unscattered: bool = True
     ) -> tuple[Array, Array]:

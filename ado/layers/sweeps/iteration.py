@@ -1,0 +1,154 @@
+"""A lit stack on complex directions, solved at each wave number by summing its sweeps with GMRES."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import BarycentricInterpolator
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from ado.layers.light import Lighting
+from ado.layers.resolution import ray_indices
+from ado.layers.sweeps.contours import Rays, azimuths
+from ado.layers.sweeps.crossing import SliceRays
+from ado.layers.sweeps.fineness import Fineness
+from ado.layers.sweeps.slices import SweptSlice, graded, on_parts, subdivided
+from ado.layers.sweeps.sweep import Sweep, Swept
+from ado.numerics import Array
+
+_RESTART, _RESTARTS = 50, 6
+_REMEMBERED = 4
+"""Solutions, from which the next is extrapolated."""
+
+
+class SweptLight(NamedTuple):
+    """What any detector needs of the scattered light at n wave numbers. It is NaN where the sum failed."""
+
+    edges: list[Array]
+    fluence: list[Array]
+    """(n, Legendre term, element) for each slice."""
+    bands: Array
+    """The n sin θ at which each ray's band ends."""
+    leaving: Array
+    """(n, face, ray)."""
+
+
+@dataclass(frozen=True)
+class SweptModel:
+    lighting: Lighting
+    fineness: Fineness
+    first: float
+    """The size of the elements at a face, in mm."""
+    deepest: float
+    """How far below its top an infinite layer is followed, in mm."""
+    cuts: tuple[float, ...] = ()
+    """The n sin θ at which the light that leaves is told apart."""
+    parts: int = 1
+    """Into which each element is cut, for the fluence within it."""
+
+    @property
+    def plain(self) -> "SweptModel":
+        """For the iteration. Only the last flight needs the cuts and the parts."""
+        return replace(self, cuts=(), parts=1)
+
+    @cached_property
+    def rays(self) -> Rays:
+        fine = self.fineness
+        return Rays.through(ray_indices(self.lighting), self.cuts, fine.depth, fine.row.leg, fine.density)
+
+    @cached_property
+    def azimuths(self) -> Array:
+        return azimuths(self.fineness.azimuths, self.fineness.depth)
+
+    @cached_property
+    def edges(self) -> list[Array]:
+        result = []
+        for _, _, thickness in self.lighting.slices:
+            finite = thickness < np.inf
+            edges = graded(
+                thickness if finite else self.deepest, self.first, self.fineness.row.growth, finite
+            )
+            result.append(subdivided(edges, self.parts))
+        return result
+
+    @property
+    def work(self) -> float:
+        """Of one sweep: its radiances, weighted for the products with the harmonics."""
+        fine, total = self.fineness, 0.0
+        for part, edges in zip(self.lighting.slices, self.edges, strict=True):
+            medium = self.lighting.stack.layers[part.layer].medium
+            peaked = medium.mus > 0 and medium.phase.mean_cosine != 0
+            total += edges.size * self.rays.count(medium.n) * (1 + peaked * fine.degree / 20)
+        return total * (fine.terms + 2) * fine.azimuths
+
+    def slices(self) -> list[SweptSlice]:
+        fine = self.fineness
+        rays = [SliceRays(self.lighting, i, self.rays, fine) for i in range(len(self.edges))]
+        return [
+            SweptSlice(*pair, fine.terms, fine.orders, self.azimuths)
+            for pair in zip(rays, self.edges, strict=True)
+        ]
+
+
+@lru_cache(maxsize=32)
+def swept_light(model: SweptModel, q: tuple[float, ...]) -> SweptLight:
+    """For ascending q. Kept, since the reflectance and the transmittance share it."""
+    plain, logs = model.plain, np.log(q[::-1])
+    slices, detecting = plain.slices(), model.slices() if model != plain else []
+    solved: list[Array] = []
+    fluence, leaving = [], []
+    for count, one in enumerate(q[::-1]):
+        guess = np.zeros(sum(math.prod(part.shape) for part in slices))
+        if count > 1:
+            guess = (
+                BarycentricInterpolator(logs[count - len(solved) : count], np.eye(len(solved)))(logs[count])
+                @ solved
+            )
+        sweep = Sweep(model.lighting, slices, plain.rays, model.azimuths, one)
+        sources, light = _summed(sweep, slices, guess, model.fineness.row.tolerance)
+        solved = [*solved, np.nan_to_num(sources)][-_REMEMBERED:]
+        if detecting:
+            sweep = Sweep(model.lighting, detecting, model.rays, model.azimuths, one)
+            light = sweep([on_parts(moments, model.parts) for moments in _split(sources, slices)], True)
+        fluence.append([part.fluence(moments) for part, moments in zip(slices, light.moments, strict=True)])
+        leaving.append(light.leaving)
+    by_slice = [np.array(column[::-1]) for column in zip(*fluence, strict=True)]
+    return SweptLight(model.edges, by_slice, model.rays.top, np.array(leaving[::-1]))
+
+
+def _summed(sweep: Sweep, slices: list[SweptSlice], guess: Array, tolerance: float) -> tuple[Array, Swept]:
+    """The moments of the light that sets out from all collisions but the beam's, and where it all arrives."""
+    latest: list[tuple[Array, Swept]] = []
+
+    def scattered(light: Swept) -> Array:
+        return np.concatenate(
+            [(moments * part.rays.gain).ravel() for moments, part in zip(light.moments, slices, strict=True)]
+        )
+
+    def unexplained(sources: Array) -> Array:
+        latest[:] = [(sources.copy(), sweep(_split(sources, slices), False))]
+        return sources - scattered(latest[0][1])
+
+    light = sweep(_split(guess, slices), True)
+    sources = scattered(light)
+    operator = LinearOperator((guess.size, guess.size), unexplained, dtype=float)
+    limit = tolerance * np.linalg.norm(sources)
+    change, failed = gmres(operator, sources - guess, rtol=0, atol=limit, restart=_RESTART, maxiter=_RESTARTS)
+    if failed:
+        change = change * np.nan
+    if change.any():
+        # GMRES ends by checking its answer, which saves a sweep.
+        more = latest[0][1] if np.array_equal(latest[0][0], change) else sweep(_split(change, slices), False)
+        light = Swept(
+            [a + b for a, b in zip(light.moments, more.moments, strict=True)], light.leaving + more.leaving
+        )
+    return guess + change, light
+
+
+def _split(sources: Array, slices: list[SweptSlice]) -> list[Array]:
+    ends = np.cumsum([np.prod(part.shape) for part in slices])
+    return [
+        piece.reshape(part.shape) for piece, part in zip(np.split(sources, ends[:-1]), slices, strict=True)
+    ]
