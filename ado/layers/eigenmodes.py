@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ado.layers.system import LayerEquations
+from ado.medium import Medium
 from ado.numerics import Array
-from ado.stack import Layer
 
 _LEAST_DECAY = 1e-5
 """Over a finite layer. Modes that decay less from opposite faces cannot be told apart; the error of
@@ -28,16 +28,21 @@ class Eigenmodes(NamedTuple):
 
 
 def eigenmodes(
-    layer: Layer, equations: LayerEquations, q: Array, damping: Array, extra: Array, beam_rate: Array | None
+    medium: Medium,
+    thickness: float,
+    equations: LayerEquations,
+    q: Array,
+    damping: Array,
+    extra: Array,
+    beam_rate: Array | None,
 ) -> Eigenmodes:
     """q, the damping's strength, the added attenuation and the beam's decay rate are (n,), in 1/mm."""
-    medium = layer.medium
     even, odd, slowness, stream, filtered = equations.matrices[:5]
     shared = extra[:, None, None] * slowness + q[:, None, None] * stream + damping[:, None, None] * filtered
     even, odd, unit = even + shared, odd + shared, np.eye(len(even))
     no_beam = np.zeros((len(q), len(unit)))
     if medium.mus == 0:
-        rates, along = np.linalg.eig(even + _LEAST_LOSS / layer.thickness * unit)
+        rates, along = np.linalg.eig(even + _LEAST_LOSS / (thickness or 1) * unit)
         return Eigenmodes(rates, along, np.zeros_like(along), no_beam, no_beam)
 
     # Invert first, so that the slow modes keep their digits; the shift keeps the fast ones'.
@@ -48,7 +53,7 @@ def eigenmodes(
     lossless = np.flatnonzero((q == 0) & (medium.mua + extra == 0))
     squares[lossless, np.abs(squares[lossless]).argmin(axis=1)] = 0
     rates = np.emath.sqrt(squares)
-    least = _LEAST_DECAY / (layer.thickness + 1 / transport)
+    least = _LEAST_DECAY / (thickness + 1 / transport)
     rates = np.where(np.abs(rates) < least, least, rates)
     differences = np.linalg.solve(odd, sums) * rates[:, None]
     if beam_rate is None:

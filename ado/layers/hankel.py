@@ -69,7 +69,7 @@ class Lattice:
 
     def _centre(self, centre: float) -> float:
         """A finer lattice is for sharper features, which the window must let through."""
-        crowded = (self.crowding.nodes + 1 / self.step) / 20 if self.crowding else 0
+        crowded = (self.crowding.nodes + 1 / self.step) / 25 if self.crowding else 0
         return centre * max(0.08 / self.step, crowded, 1)
 
     def _place(self, q: Array) -> tuple[Array, Array]:
@@ -78,7 +78,8 @@ class Lattice:
         if self.crowding:
             nodes, nearest, farthest = self.crowding
             phase = self._centre(_RULES[0][1])
-            terms += [(nodes, phase / (2 * farthest)), (-nodes, 2 * phase / min(nearest, farthest))]
+            # Rings that lie some way beyond the farthest would still fold back into it.
+            terms += [(nodes, phase / (6 * farthest)), (-nodes, 2 * phase / min(nearest, farthest))]
         place = np.sum([count * np.arcsinh(q / scale) for count, scale in terms], axis=0)
         return place, np.sum([count / np.hypot(q, scale) for count, scale in terms], axis=0)
 

@@ -41,12 +41,17 @@ def solve(system: System, lighting: Lighting, q: Array, s: Array) -> list[SliceL
     beam, slices, extra = lighting.beam(s), lighting.slices, lighting.added_attenuation(s)
     # It is |q|, but analytic near 0, where the far tail comes from.
     damping = q * np.tanh(q / Scales.of(system.stack).streaming)
-    modes: dict[int, Eigenmodes] = {}
+    modes: list[Eigenmodes] = []
     for i, part in enumerate(slices):
-        if part.layer not in modes:
-            rate = beam.rate[:, i] if lighting.kind == "beam" else None
-            given, equations = system.stack.layers[part.layer], system.layers[part.layer]
-            modes[part.layer] = eigenmodes(given, equations, q, damping, extra[:, part.layer], rate)
+        given, equations = system.stack.layers[part.layer], system.layers[part.layer]
+        # A mode that does not fade serves a half-space, but above a source in it there must be two.
+        lossless = given.thickness == np.inf and not given.medium.mua and not q.all()
+        if i and slices[i - 1].layer == part.layer and not lossless:
+            modes.append(modes[-1])
+            continue
+        rate = beam.rate[:, i] if lighting.kind == "beam" else None
+        thickness = part.thickness if lossless else given.thickness
+        modes.append(eigenmodes(given.medium, thickness, equations, q, damping, extra[:, part.layer], rate))
 
     # Affine maps are matrices whose last column is the constant. At a slice's bottom, `echo` takes the
     # downward ψ to the upward; `deep` takes the amplitudes from the top to those from the bottom;
@@ -54,7 +59,7 @@ def solve(system: System, lighting: Lighting, q: Array, s: Array) -> list[SliceL
     echo = _affine(system.layers[-1].matrices[6][None])
     steps, cosines = [], lighting.cosines
     for i, (layer, _, thickness) in reversed(list(enumerate(slices))):
-        rates, along, against, beam_along, beam_against = modes[layer]
+        rates, along, against, beam_along, beam_against = modes[i]
         falling, rising = (power[:, i, None] / cosines[layer] for power in (beam.down, beam.up))
         left = decay(beam.rate[:, i, None], thickness)
         down = _affine(along, falling * beam_along + left * rising * beam_against)
@@ -78,7 +83,7 @@ def solve(system: System, lighting: Lighting, q: Array, s: Array) -> list[SliceL
 
     result, arriving = [], np.zeros((len(q), 0))
     for i, (admitted, deep, falling, rising) in enumerate(reversed(steps)):
-        rates, along, against, beam_along, beam_against = modes[slices[i].layer]
+        rates, along, against, beam_along, beam_against = modes[i]
         from_top = _apply(admitted, arriving)
         from_bottom = np.zeros_like(from_top) if deep is None else _apply(deep, from_top)
         light = SliceLight(

@@ -1,16 +1,18 @@
 """Steady light across a stack: by the modes, and by sweeps where those do not reach the tolerance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
+from itertools import count, takewhile
 
 import numpy as np
 from scipy.ndimage import median_filter
 
 from ado.estimate import Estimate
 from ado.layers.footprints import footprint_of
+from ado.layers.light import Lighting
 from ado.layers.refinement import Rung, climb, first_levels
 from ado.layers.request import Request
-from ado.layers.resolution import Scales
+from ado.layers.resolution import Scales, has_caustics
 from ado.layers.sweeps.blend import SweptTransform
 from ado.layers.transform import StackTransform
 from ado.numerics import TINY, Array
@@ -21,31 +23,51 @@ _NEAR = 25
 """In transport mean free paths from the source. Farther light has no high wave numbers to resolve."""
 _FAINT = 1e-8
 """Of the brightest value. Fainter ones are lost in the tolerance of the sweeps' iteration."""
-_DISPUTED = 6
-"""Times the modes' error. A greater difference between the two counts against the sweeps as well."""
+_WARY_FROM, _WARINESS = 5e-4, 4
+"""At a caustic the modes blur a sharp ring alike at every level, so from this relative error it is raised."""
+_UNSETTLED = 4e-2
+"""From this one they have not begun to converge, and it says nothing."""
+_HURRIED = 1e-2
+"""From this rtol on, a near miss is not worth the sweeps."""
 
 
 def across_plane(request: Request, rtol: float) -> Estimate:
     """(1, cell), for points, rings and pixels."""
     sweeps, near = cache(partial(SweptTransform, request)), _near(request)
+    caustics = any(has_caustics(Lighting.of(request.stack, source)) for _, source in request.sources)
 
-    def sweeps_would_help(rung: Rung, shortfall: float) -> Array:
-        size = np.abs(np.nan_to_num(rung.estimate.value, posinf=0))
-        cells = near & (rung.shortfall > shortfall) & (size > _FAINT * size.max())
-        return cells & (cells.any() and sweeps(first_levels(rtol)[-1]).affordable(rtol))
+    def for_sweeps(rung: Rung, shortfall: float) -> Array:
+        size, error = np.abs(np.nan_to_num(rung.estimate.value, posinf=0)), rung.estimate.error
+        doubtful = caustics & (rung.shortfall > 0) & (error > _UNSETTLED * size)
+        cells = near & ((rung.shortfall > shortfall) | doubtful) & (size > _FAINT * size.max())
+        return cells & (error > _within_reach(sweeps, rtol) * size) if cells.any() else cells
 
-    for modes in climb(partial(StackTransform, request), _at_rest, rtol):
-        # A level of the modes gains tenfold at best, and those beyond the fifth are slower than sweeps.
-        hopeless = sweeps_would_help(modes, 10 ** max(5 - modes.level, 1))
-        if hopeless.any() or ((modes.shortfall <= 1) | modes.stuck).all():
+    for rung in climb(partial(StackTransform, request), _at_rest, rtol):
+        modes = _wary(rung, near & caustics)
+        # Where the modes fall short they gain about fivefold a level, and soon cost more than the sweeps.
+        levels_left = max((4 if rtol >= 1e-3 else 5) - modes.level, 1)
+        if for_sweeps(modes, 5**levels_left).any() or ((modes.shortfall <= 1) | modes.stuck).all():
             break
-    wanting = sweeps_would_help(modes, 1)
+    wanting = for_sweeps(modes, 3 if rtol >= _HURRIED else 1)
     if not wanting.any():
         return modes.estimate
     for swept in climb(sweeps, _at_rest, rtol, partial(_erratic_error, request.shape)):
         if not (swept.shortfall[wanting] > 1).any():
             break
-    return _better(modes.estimate, swept.estimate)
+    return _better(modes.estimate, swept.estimate, caustics & wanting)
+
+
+def _wary(rung: Rung, at_caustics: Array) -> Rung:
+    value, error = rung.estimate.value, rung.estimate.error
+    factor = np.where(at_caustics & (error > _WARY_FROM * np.abs(value)), _WARINESS, 1)
+    return rung._replace(estimate=Estimate(value, factor * error), shortfall=factor * rung.shortfall)
+
+
+def _within_reach(sweeps: Callable[[int], SweptTransform], rtol: float) -> float:
+    """About the relative error of the last level of the sweeps that is affordable."""
+    least = first_levels(rtol)[-1]
+    affordable = sum(1 for _ in takewhile(lambda level: sweeps(level).affordable(rtol), count(least)))
+    return 5e-3 / 10 ** (least + affordable - 3) if affordable else 1e100
 
 
 def _at_rest(transform: StackTransform, tolerance: float | Array) -> tuple[Array, Array]:
@@ -55,7 +77,7 @@ def _at_rest(transform: StackTransform, tolerance: float | Array) -> tuple[Array
 def _erratic_error(shape: tuple[int, ...], changes: Sequence[Array], size: Array) -> Array:
     """The sweeps' errors fall about fourfold a level, but swing from cell to cell, so that one change can
     vanish by chance. The change before it, and those of the cells around, are a floor."""
-    recent = np.maximum(changes[-1], changes[-2] / 10)
+    recent = np.maximum(changes[-1], changes[-2] / 8)
     around = median_filter(np.minimum(recent / (size + TINY), 1).reshape(shape or 1), size=3, mode="mirror")
     return np.maximum(recent, around.reshape(size.shape) * size)
 
@@ -74,8 +96,11 @@ def _near(request: Request) -> Array:
     return near.reshape(1, -1)
 
 
-def _better(modes: Estimate, swept: Estimate) -> Estimate:
+def _better(modes: Estimate, swept: Estimate, at_caustics: Array) -> Estimate:
+    """Cell by cell. Where both claim to be good and yet disagree, the difference is the error."""
+    unsettled = modes.error > _UNSETTLED * np.abs(modes.value)
+    chosen = (swept.error < modes.error) | at_caustics & unsettled & np.isfinite(swept.error)
     with np.errstate(invalid="ignore"):  # both are infinite on the beam
-        error = np.maximum(swept.error, np.abs(swept.value - modes.value) - _DISPUTED * modes.error)
-    better = swept.error < modes.error
-    return Estimate(np.where(better, swept.value, modes.value), np.where(better, error, modes.error))
+        unexplained = np.abs(swept.value - modes.value) - 10 * modes.error
+    error = np.where(unsettled, swept.error, np.maximum(swept.error, unexplained))
+    return Estimate(np.where(chosen, swept.value, modes.value), np.where(chosen, error, modes.error))

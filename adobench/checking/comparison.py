@@ -19,7 +19,7 @@ from adobench.statistics.verdict import Criteria, percent
 # A cell is left out if the edge or the gate may change it by this part of the resolution that is asked for.
 _SPOILT = 0.1
 _ENVELOPE_RTOL = 0.01
-_ROUGH_FIRST = (0.09, 0.015, 0.0)  # the solver keeps each level, so a further round repeats nothing
+_ROUGH_FIRST = (0.09, 0.06, 0.015, 0.0)  # the solver keeps each level, so a further round repeats little
 _NOISES_ALLOWED = 2.5  # half of what a difference needs in order to fail
 _PLENTY = 1e7  # photons, for a run that does not say
 

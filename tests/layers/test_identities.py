@@ -69,6 +69,12 @@ def test_a_deep_source_sees_an_infinite_medium(kind):
     assert (abs(found.value - infinite.value) <= found.error).all()
 
 
+@pytest.mark.parametrize("source", [ado.IsotropicPoint((0, 0, 2)), ado.PencilBeam((0, 0, 2))])
+@pytest.mark.parametrize("layers", ["0:5:0.7:1.4:inf", "0:1:0:1.3:2 / 0:5:0:1.4:inf"])
+def test_all_buried_light_comes_out_of_a_half_space_that_absorbs_none(source, layers):
+    assert ado.reflectance(stack_of(layers), source=source, rtol=1e-8).value == pytest.approx(1, rel=1e-8)
+
+
 def test_glass_alone_follows_fresnels_series():
     glass, r = stack_of("0:0:0:1.5:1"), 0.04
     assert ado.transmittance(glass).value == pytest.approx((1 - r) / (1 + r), rel=1e-10)

@@ -23,8 +23,7 @@ from ado.numerics import Array
 
 _HANDOVER = (0.3, 1.0)
 """The wave numbers between which the sweeps take over, in units of Scales.streaming."""
-_FIRST_ELEMENT = 0.3  # of the finest radius
-_PARTS = 4
+_PARTS = 3
 _DARK = 40  # transport mean free paths
 _FAINT_RINGS = 0.3
 """The share of the lattice's extra nodes, where light meets a critical angle only after some collisions."""
@@ -42,7 +41,8 @@ class SweptInSpace(InSpace):
         self.model = Model(lighting, min(level + 2, 5), float(self._stop), 0.0, 0.0)
         cuts = self.channels.cuts if isinstance(self.channels, ExitCones) else ()
         parts = _PARTS if request.z else 1
-        self._swept = SweptModel(lighting, fine, _FIRST_ELEMENT * finest, _deepest(request), cuts, parts)
+        shortest = finest / max(1, finest * max(layer.medium.mut for layer in request.stack.layers))
+        self._swept = SweptModel(lighting, fine, fine.row.first * shortest, _deepest(request), cuts, parts)
         self._nodes = fine.row.nodes * (1 if has_caustics(lighting) else _FAINT_RINGS)
         if cuts or len(ray_indices(lighting)) > 1:
             nearest = min(
@@ -63,7 +63,7 @@ class SweptInSpace(InSpace):
         swept = self.lattice.wave_numbers > self._start
         sweeps = 4 * np.count_nonzero(swept) + 60 * np.sqrt(collisions)
         last = np.count_nonzero(swept) * self._swept.work * (self._swept != self._swept.plain)
-        return float(2e-8 * (sweeps * self._swept.plain.work + last))
+        return float(3e-8 * (sweeps * self._swept.plain.work + 1.5 * last))
 
     def __call__(self, s: Array, rtol: float | Array, unscattered: bool) -> tuple[Array, Array]:
         """The error is 0 here, since the change between levels holds all of it."""
@@ -112,14 +112,15 @@ class SweptInSpace(InSpace):
 
 class SweptTransform(StackTransform):
     def __init__(self, request: Request, level: int) -> None:
-        self.in_space, self.averages, self._level = True, request.averages, level
-        self.parts = [
+        self.in_space, self.averages = True, request.averages
+        parts = [
             (power, SweptInSpace(request, one, min(level, len(ROWS) - 1))) for power, one in request.sources
         ]
+        self.parts = [*parts]
+        self._seconds = max(part.seconds for _, part in parts) if level < len(ROWS) else np.inf
 
     def affordable(self, rtol: float) -> bool:
-        seconds = 10 if rtol >= 1e-3 else 45 if rtol >= 1e-5 else 200
-        return self._level < len(ROWS) and all(part.seconds <= seconds for _, part in self.parts)
+        return self._seconds <= (8 if rtol >= 1e-3 else 40 if rtol >= 1e-5 else 200)
 
 
 def _deepest(request: Request) -> float:

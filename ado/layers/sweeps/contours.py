@@ -47,8 +47,7 @@ class Rays:
             angle, step = _path(math.asin(inner / index), math.asin(top / index), depth, legs, density)
             etendue = index**2 * np.sin(angle) * np.cos(angle) * step
             parts.append(np.broadcast_arrays(top, index, angle, etendue))
-        top, index, angle, etendue = (np.concatenate(column) for column in zip(*parts, strict=True))
-        return cls(top, index, angle, etendue)
+        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
     def count(self, n: float) -> int:
         return int(np.count_nonzero(self.index <= n))

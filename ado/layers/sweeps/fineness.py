@@ -27,6 +27,8 @@ class Row(NamedTuple):
     """Of the polynomial in an element of depth."""
     growth: float
     """From one element to the next."""
+    first: float
+    """The element at a face, as a share of the finest radius or of the mean free path."""
     tolerance: float
     """Of the iteration."""
     nodes: float
@@ -34,13 +36,13 @@ class Row(NamedTuple):
 
 
 ROWS = (
-    Row(13, 0.25, 7, 1.3, 3, 5.5, 1e-4, 6),
-    Row(18, 0.15, 8, 1.5, 4, 5.0, 2e-5, 12),
-    Row(24, 0.08, 9, 1.7, 4, 4.5, 4e-6, 22),
-    Row(32, 0.035, 11, 1.9, 5, 4.0, 1e-6, 38),
-    Row(42, 0.012, 13, 2.2, 6, 3.6, 2e-7, 62),
-    Row(54, 0.0035, 15, 2.5, 7, 3.2, 4e-8, 95),
-    Row(68, 0.0008, 17, 2.8, 8, 2.8, 1e-8, 140),
+    Row(13, 0.25, 7, 1.3, 3, 5.5, 0.5, 1e-4, 6),
+    Row(18, 0.15, 8, 1.5, 4, 5.0, 0.4, 2e-5, 12),
+    Row(24, 0.08, 9, 1.7, 4, 4.5, 0.3, 4e-6, 22),
+    Row(32, 0.035, 11, 1.9, 5, 4.0, 0.22, 1e-6, 38),
+    Row(42, 0.012, 13, 2.2, 6, 3.6, 0.16, 2e-7, 62),
+    Row(54, 0.0035, 15, 2.5, 7, 3.2, 0.1, 4e-8, 95),
+    Row(68, 0.0008, 17, 2.8, 8, 2.8, 0.06, 1e-8, 140),
 )
 
 
@@ -50,7 +52,6 @@ class Fineness:
     degree: int
     depth: float
     """Of the paths below the real axis, in radians."""
-    terms: int
 
     @classmethod
     def of(cls, request: Request, level: int) -> "Fineness":
@@ -61,8 +62,9 @@ class Fineness:
             own = min(max(row.degree, needed), enough)
             summed = enough > own and not has_closed_form(phase)
             degree, bandwidth = max(degree, own), max(bandwidth, 2 * own if summed else own)
-        # The harmonics grow off the axis as exp(degree × depth). The fluence needs more terms than the faces do.
-        return cls(row, degree, min(4 / bandwidth, 0.22), row.terms + 2 * (request.z is not None))
+        if request.z:  # the fluence within an element converges more slowly than the light at a face
+            row = row._replace(terms=row.terms + 1, growth=row.growth**0.7)
+        return cls(row, degree, min(4 / bandwidth, 0.22))  # the harmonics grow as exp(degree × depth)
 
     @property
     def series(self) -> int:

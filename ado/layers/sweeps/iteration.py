@@ -81,13 +81,13 @@ class SweptModel:
             medium = self.lighting.stack.layers[part.layer].medium
             peaked = medium.mus > 0 and medium.phase.mean_cosine != 0
             total += edges.size * self.rays.count(medium.n) * (1 + peaked * fine.degree / 20)
-        return total * (fine.terms + 2) * fine.azimuths
+        return total * (fine.row.terms + 2) * fine.azimuths
 
     def slices(self) -> list[SweptSlice]:
         fine = self.fineness
         rays = [SliceRays(self.lighting, i, self.rays, fine) for i in range(len(self.edges))]
         return [
-            SweptSlice(*pair, fine.terms, fine.orders, self.azimuths)
+            SweptSlice(*pair, fine.row.terms, fine.orders, self.azimuths)
             for pair in zip(rays, self.edges, strict=True)
         ]
 

@@ -1,0 +1,174 @@
+"""The solver for barely scattered light, against closed forms, the modes and Monte Carlo."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.polynomial import legendre
+from scipy.integrate import quad
+from stacks import stack_of
+
+import ado
+from ado.layers.request import Request
+from ado.layers.sweeps.blend import SweptTransform
+from ado.layers.sweeps.flights import Flights, source_rows
+from ado.layers.transform import StackTransform
+
+ANGLES = np.linspace(0, np.pi, 400)
+TABLE = ado.Tabulated(np.cos(ANGLES), ado.HenyeyGreenstein(0.6).density(np.cos(ANGLES)))
+PHASES = [ado.Isotropic(), ado.Rayleigh(), ado.HenyeyGreenstein(0.7), ado.HenyeyGreenstein(-0.5), TABLE]
+PHASES += [ado.Gegenbauer(0.5, 1.0), ado.TwoTermHenyeyGreenstein(0.9, 0.7, -0.3)]
+
+
+def fresnel(angle, n):
+    """From a medium of index n into air, by the laws of sines and tangents."""
+    if n * np.sin(angle) >= 1:
+        return 1.0
+    other = np.arcsin(n * np.sin(angle))
+    across, along = (
+        np.sin(angle - other) / np.sin(angle + other),
+        np.tan(angle - other) / np.tan(angle + other),
+    )
+    return (across**2 + along**2) / 2
+
+
+@pytest.mark.parametrize("a", [1e-6, 0.3 + 2j, 7.9, 0.01 + 7.9j, 8.1, 1 - 40j])
+def test_a_flight_is_exact_for_a_polynomial_source(a):
+    source, entering = np.random.default_rng(0).normal(size=8), 0.7
+    nodes, weights = legendre.leggauss(120)
+
+    def radiance(x):
+        t = (x + 1) * (nodes + 1) / 2 - 1
+        return entering * np.exp(-a * (x + 1)) + (x + 1) / 2 * weights @ (
+            legendre.legval(t, source) * np.exp(-a * (x - t))
+        )
+
+    flights = Flights(np.full((1, 1, 1), a, complex), 8)
+    rows = (source_rows(8) @ source).astype(complex).reshape(-1, 1, 1, 1, 1)
+    leaving = flights.emit(rows) + flights.across * entering
+    expected = (np.arange(8) + 0.5) * (weights * [radiance(x) for x in nodes] @ legendre.legvander(nodes, 7))
+    assert leaving.item() == pytest.approx(radiance(1), rel=1e-9)
+    assert flights.radiance(rows, entering).ravel() == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_point_under_a_surface_lights_only_the_cone_of_escape():
+    """Without scattering, a ring holds the light of a range of angles. The critical one is at 1.02 mm."""
+    edges = np.array([0, 0.3, 0.9, 1, 1.1])
+    found = ado.reflectance(
+        stack_of("0.5:0:0:1.4:inf"), rho=ado.Bins.from_edges(edges), source=ado.IsotropicPoint((0, 0, 1))
+    )
+    angles = np.minimum(np.arctan(edges), np.arcsin(1 / 1.4))
+    power = [
+        quad(lambda t: np.sin(t) / 2 * np.exp(-0.5 / np.cos(t)) * (1 - fresnel(t, 1.4)), *bounds)[0]
+        for bounds in pairwise(angles)
+    ]
+    assert found.value * np.pi * np.diff(edges**2) == pytest.approx(power, rel=2e-4)
+
+
+def test_a_film_scatters_once():
+    """At an optical thickness of 1e-5, the second collisions are 1e-4 of the first."""
+    film, edges = stack_of("0:1e-5:0.8:1:1"), np.array([0.02, 0.1, 0.5, 1, 3])
+    found = (
+        ado.transmittance(film, rho=ado.Bins.from_edges(edges), rtol=1e-3).value * np.pi * np.diff(edges**2)
+    )
+
+    def beyond(radius):
+        def at(angle):
+            return (
+                2
+                * np.pi
+                * np.sin(angle)
+                * film.layers[0].medium.phase.density(np.cos(angle))
+                * (1 - radius / np.tan(angle))
+            )
+
+        return 1e-5 * quad(at, np.arctan(radius), np.pi / 2)[0]
+
+    assert found == pytest.approx(-np.diff([beyond(radius) for radius in edges]), rel=5e-4)
+
+
+@pytest.mark.parametrize("kind", [ado.IsotropicPoint, ado.PencilBeam])
+def test_a_deep_source_at_a_low_albedo_sees_an_infinite_medium(kind):
+    stack, edges, z = (
+        stack_of("0.8:0.2:0:1:inf"),
+        np.array([0, 0.3, 1, 3])[:, None],
+        np.array([-1, -0.25, 1.5]),
+    )
+    found = ado.ring_average(stack, edges[:-1], edges[1:], z + 15, z + 15.5, source=kind((0, 0, 15)))
+    infinite = ado.ring_average(stack.layers[0].medium, edges[:-1], edges[1:], z, z + 0.5, source=kind())
+    assert found.value == pytest.approx(infinite.value, rel=2e-4)
+
+
+def random_request(seed):
+    """A wide beam or wide cells, for which the modes are accurate too."""
+    rng, layers = np.random.default_rng(seed), []
+    for number in range(1 + seed % 3):
+        mua, mus = (0, 0) if number == seed % 2 + 1 else (rng.choice([0, 0.5]), rng.uniform(3, 6))
+        thickness = np.inf if number == seed % 3 and seed % 4 == 1 else rng.uniform(0.6, 1) if mus else 0.1
+        layers.append(
+            ado.Layer(ado.Medium(mua, mus, PHASES[seed % len(PHASES)], rng.choice([1, 1.4])), thickness)
+        )
+    stack, depth = ado.Stack(layers, *rng.choice([1, 1.5], 2)), min(layers[0].thickness, 1)
+    source = [
+        ado.GaussianBeam(1.0),
+        ado.GaussianBeam(1.0, (0, 0, depth / 2), (0, 0, -1)),
+        ado.FlatTopBeam(0.9),
+    ][seed // 2 % 3]
+    rings, z = ado.Bins.from_edges([0, 0.6, 1.5])[:, None], depth * np.array([0, 0.3, 1])
+    quantity, where = [
+        ("reflectance", {"rho": rings, "angle": ado.Bins.from_edges([0, 0.4, 1.2]), "aperture": 0.8}),
+        ("fluence", {"rho": rings, "z": ado.Bins.from_edges(z)}),
+        ("fluence", {"rho": [[0], [0.5]], "z": z + 0.05 * (stack.thickness > depth)}),
+        (
+            "transmittance" if stack.thickness < np.inf else "reflectance",
+            {"x": rings, "y": ado.Bins(-1, 0.5)},
+        ),
+        ("fluence", {"rho": rings, "layer": 0}),
+    ][seed % 5]
+    return Request.checked(stack, source, quantity, **where)
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(5, 30))]
+)
+def test_the_sweeps_agree_with_the_modes(seed):
+    request = random_request(seed)
+    swept, modes = SweptTransform(request, 2)(np.zeros(1))[0], StackTransform(request, 3)(np.zeros(1))[0]
+    assert swept == pytest.approx(modes, rel=1e-3)
+
+
+RINGS = pd.read_csv(Path(__file__).parents[1] / "data" / "thin_stacks.csv").groupby("layers", sort=False)
+
+
+def against_monte_carlo(layers, rtol):
+    """For each face: the exact values' errors and differences, in units of the noise."""
+    for quantity, rows in RINGS.get_group(layers).groupby("quantity"):
+        rings = ado.Bins(np.array(rows["rho_lower"]), np.array(rows["rho_upper"]))
+        found = getattr(ado, quantity)(stack_of(layers), rho=rings, rtol=rtol)
+        noise = np.array(rows["standard_error"])
+        yield found.error / noise, (found.value - np.array(rows["value"])) / noise
+
+
+@pytest.mark.filterwarnings("ignore::ado.AccuracyWarning")
+@pytest.mark.parametrize(
+    ("layers", "rtol"),
+    [
+        (next(iter(RINGS.groups)), 1e-3),
+        *(pytest.param(name, None, marks=pytest.mark.slow) for name in RINGS.groups),
+    ],
+)
+def test_thin_stacks_agree_with_monte_carlo_in_every_ring(layers, rtol):
+    """The modes alone give a mean square of 20 for the first stack, and miss a ring by 3 %."""
+    for _, differences in against_monte_carlo(layers, rtol):
+        assert np.mean(differences**2) < 2.2  # chance exceeds this once in a thousand
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ado.AccuracyWarning")
+@pytest.mark.parametrize("rtol", [3e-3, 3e-2])
+@pytest.mark.parametrize("layers", RINGS.groups)
+def test_a_rough_value_at_a_caustic_has_an_honest_error(layers, rtol):
+    for errors, differences in against_monte_carlo(layers, rtol):
+        assert (abs(differences) < 1.5 * errors + 4).all()
