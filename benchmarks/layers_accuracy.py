@@ -57,14 +57,17 @@ def deep() -> Iterator[Trial]:
 
 
 def pulses() -> Iterator[Trial]:
-    """The same after a pulse, 3 mm from the source: from 5 transport times after the front, and in gates."""
-    for medium, _, kind in list(_random_media(MEDIA))[4::2][:3] + list(_random_media(MEDIA))[-1:]:
-        stack, depth, per_mm = ado.Stack([ado.Layer(medium)]), 150, 1 / 299.792458e9
-        points = per_mm * np.geomspace(8, min(12 / medium.mua, 200), 8)
-        gates = ado.Bins.from_edges(per_mm * np.array([0, 5, 10, 20, 40]))
+    """The same after a pulse: from 5 transport times after the front, and in gates."""
+    media, depth, per_mm = list(_random_media(MEDIA)), 150, 1 / 299.792458e9
+    # The margin in the error of a buried source was taken from the first four. The others test it.
+    for number, distance in [(4, 3), (6, 3), (8, 3), (11, 3), (5, 1.5), (7, 5), (9, 2), (10, 8)]:
+        medium, _, kind = media[number]
+        stack, rho, z = ado.Stack([ado.Layer(medium)]), 0.8 * distance, 0.6 * distance
+        points = per_mm * np.geomspace(distance + 5, min(12 / medium.mua, 200), 8)
+        gates = ado.Bins.from_edges(per_mm * np.array([0, 5, 10, 20, 40]) * max(distance / 4, 1))
         for name, rtol, time in [("instants", 1e-4, points), ("gates", 1e-3, gates)]:
-            other = ado.fluence(medium, 2.4, 1.8, time=time, source=kind(), rtol=1e-6)
-            found = ado.fluence(stack, 2.4, depth + 1.8, time=time, source=kind((0, 0, depth)))
+            other = ado.fluence(medium, rho, z, time=time, source=kind(), rtol=1e-6)
+            found = ado.fluence(stack, rho, depth + z, time=time, source=kind((0, 0, depth)))
             yield f"deep source, pulse: {name}", rtol, found, other.value, other.error
 
 

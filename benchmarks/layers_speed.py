@@ -1,6 +1,6 @@
 """The layered solver's speed on one core, set-up included, beside the plain route and Monte Carlo.
 
-Usage: OMP_NUM_THREADS=1 python benchmarks/layers_speed.py. It takes about two minutes.
+Usage: OMP_NUM_THREADS=1 python benchmarks/layers_speed.py. It takes about five minutes.
 """
 
 import sys
@@ -13,12 +13,14 @@ from typing import Any
 
 import hardware
 import numpy as np
+import pandas as pd
 
 import ado
 import montecarlo as mc
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "layers"))
 import plain_route
+from stacks import stack_of
 
 PAPER = (0.01, 10.0, 0.9, 1.4)
 RADII = np.linspace(1, 30, 100)
@@ -66,6 +68,22 @@ def steady() -> None:
         )
 
 
+def thin() -> None:
+    """Against the Monte Carlo values of the tests, for which a mean square of about 1 is agreement."""
+    rows = pd.read_csv(Path(__file__).parents[1] / "tests" / "data" / "thin_stacks.csv")
+    for (layers, quantity), group in rows.groupby(["layers", "quantity"], sort=False):
+        rings = ado.Bins(np.array(group["rho_lower"]), np.array(group["rho_upper"]))
+        found, seconds = timed(partial(getattr(ado, quantity), stack_of(layers), rho=rings))
+        errors, square = (
+            found.error / found.value,
+            np.mean(((found.value - group["value"]) / group["standard_error"]) ** 2),
+        )
+        remark = (
+            f"estimated error {np.median(errors):.0e}, at most {errors.max():.0e}; mean square {square:.1f}"
+        )
+        row(f"{quantity} of {layers} in 30 rings", seconds, remark)
+
+
 def pulsed() -> None:
     stack = half_space(0.011, *PAPER[1:])
     found, seconds = timed(lambda: ado.reflectance(stack, rho=np.linspace(2, 30, 20), frequency=2e8))
@@ -89,3 +107,4 @@ if __name__ == "__main__":
     print(f"{hardware.describe()}\n\n| Task | Time | |\n|---|---|---|")
     steady()
     pulsed()
+    thin()

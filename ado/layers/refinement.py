@@ -28,6 +28,10 @@ class Rung(NamedTuple):
     stuck: Array
     """Where the error is that of the integral over q, which a higher level would not lower."""
 
+    @property
+    def pending(self) -> Array:
+        return ~(self.shortfall <= 1) & ~self.stuck
+
 
 def remaining_error(changes: Sequence[Array], size: Array | None = None) -> Array:
     """What further levels would add, from the sizes of the last two or three changes.
@@ -44,7 +48,7 @@ def remaining_error(changes: Sequence[Array], size: Array | None = None) -> Arra
 def converged(at_level: Callable[[int], StackTransform], evaluate: Evaluation, rtol: float) -> Estimate:
     """The values of the first level that meets rtol, or of the last that is worth solving."""
     for rung in climb(at_level, evaluate, rtol):
-        if ((rung.shortfall <= 1) | rung.stuck).all():
+        if not rung.pending.any():
             break
     return rung.estimate
 

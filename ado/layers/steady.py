@@ -27,6 +27,8 @@ _WARY_FROM, _WARINESS = 5e-4, 4
 """At a caustic the modes blur a sharp ring alike at every level, so from this relative error it is raised."""
 _UNSETTLED = 4e-2
 """From this one they have not begun to converge, and it says nothing."""
+_HARD = 2e-4
+"""The relative error that the modes' last level would leave where light has hardly scattered."""
 _HURRIED = 1e-2
 """From this rtol on, a near miss is not worth the sweeps."""
 
@@ -34,26 +36,32 @@ _HURRIED = 1e-2
 def across_plane(request: Request, rtol: float) -> Estimate:
     """(1, cell), for points, rings and pixels."""
     sweeps, near = cache(partial(SweptTransform, request)), _near(request)
-    caustics = any(has_caustics(Lighting.of(request.stack, source)) for _, source in request.sources)
+    caustics = near & any(has_caustics(Lighting.of(request.stack, one)) for _, one in request.sources)
+    ladder = (_wary(rung, caustics) for rung in climb(partial(StackTransform, request), _at_rest, rtol))
 
-    def for_sweeps(rung: Rung, shortfall: float) -> Array:
+    def for_sweeps(rung: Rung, shortfall: float, relative: float) -> Array:
+        """The cells that miss by this shortfall and this relative error, if sweeps could do better."""
         size, error = np.abs(np.nan_to_num(rung.estimate.value, posinf=0)), rung.estimate.error
-        doubtful = caustics & (rung.shortfall > 0) & (error > _UNSETTLED * size)
-        cells = near & ((rung.shortfall > shortfall) | doubtful) & (size > _FAINT * size.max())
+        cells = (rung.shortfall > shortfall) | caustics & (rung.shortfall > 0) & (error > _UNSETTLED * size)
+        cells &= near & (size > _FAINT * size.max()) & (error > relative * size)
         return cells & (error > _within_reach(sweeps, rtol) * size) if cells.any() else cells
 
-    for rung in climb(partial(StackTransform, request), _at_rest, rtol):
-        modes = _wary(rung, near & caustics)
-        # Where the modes fall short they gain about fivefold a level, and soon cost more than the sweeps.
-        levels_left = max((4 if rtol >= 1e-3 else 5) - modes.level, 1)
-        if for_sweeps(modes, 5**levels_left).any() or ((modes.shortfall <= 1) | modes.stuck).all():
+    for modes in ladder:
+        # Where the modes are far off they gain about fivefold a level, and soon cost more than the sweeps.
+        gain = 5 ** max((4 if rtol >= 1e-3 else 5) - modes.level, 1)
+        if not modes.pending.any() or for_sweeps(modes, gain, gain * _HARD).any():
             break
-    wanting = for_sweeps(modes, 3 if rtol >= _HURRIED else 1)
+    wanting = for_sweeps(modes, 3 if rtol >= _HURRIED else 1, 0)
     if not wanting.any():
         return modes.estimate
     for swept in climb(sweeps, _at_rest, rtol, partial(_erratic_error, request.shape)):
-        if not (swept.shortfall[wanting] > 1).any():
+        if not swept.pending[wanting].any():
             break
+    # The modes may have been left early, and they are the better in the tail.
+    while (modes.pending & swept.pending & (modes.estimate.error < 10 * swept.estimate.error)).any():
+        if not (higher := next(ladder, None)):
+            break
+        modes = higher
     return _better(modes.estimate, swept.estimate, caustics & wanting)
 
 
@@ -67,7 +75,8 @@ def _within_reach(sweeps: Callable[[int], SweptTransform], rtol: float) -> float
     """About the relative error of the last level of the sweeps that is affordable."""
     least = first_levels(rtol)[-1]
     affordable = sum(1 for _ in takewhile(lambda level: sweeps(level).affordable(rtol), count(least)))
-    return 5e-3 / 10 ** (least + affordable - 3) if affordable else 1e100
+    at_level_two = 5e-3 if sweeps(least).averages else 3e-2
+    return at_level_two / 10 ** (least + affordable - 3) if affordable else 1e100
 
 
 def _at_rest(transform: StackTransform, tolerance: float | Array) -> tuple[Array, Array]:

@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from ado.layers.light import Lighting
@@ -101,11 +100,9 @@ def swept_light(model: SweptModel, q: tuple[float, ...]) -> SweptLight:
     fluence, leaving = [], []
     for count, one in enumerate(q[::-1]):
         guess = np.zeros(sum(math.prod(part.shape) for part in slices))
-        if count > 1:
-            guess = (
-                BarycentricInterpolator(logs[count - len(solved) : count], np.eye(len(solved)))(logs[count])
-                @ solved
-            )
+        if solved:
+            powers = np.vander(logs[count - len(solved) : count] - logs[count], increasing=True)
+            guess = np.linalg.inv(powers)[0] @ solved
         sweep = Sweep(model.lighting, slices, plain.rays, model.azimuths, one)
         sources, light = _summed(sweep, slices, guess, model.fineness.row.tolerance)
         solved = [*solved, np.nan_to_num(sources)][-_REMEMBERED:]

@@ -23,6 +23,8 @@ from ado.transient.timing import Times, checked_times
 
 _SECONDS = 20.0
 """About what the refinements of one call may take at the default rtol, for each two layers."""
+_BURIED = 4.5
+"""Near a source inside, the estimates have been this much too low against the infinite medium's solver."""
 _FRONT = 4.0  # in transport times
 _RINGING, _DISTANT = 6.0, 1.5  # likewise
 _RISING, _FALLEN = 1e-3, 1e-8  # of a cell's peak
@@ -60,8 +62,9 @@ def _one_source(request: Request, source: StackSource, times: Times, rtol: float
         )
         result = refined(samples, result.value, matters, rtol, _SECONDS * patience)
         if request.in_space:
+            margin = _BURIED if lighting.depth > 0 else 1
             doubt = _doubt_in_front(request, arrival - soonest, times.upper - arrival)
-            result = Estimate(result.value, np.maximum(result.error, doubt * np.abs(result.value)))
+            result = Estimate(result.value, np.maximum(margin * result.error, doubt * np.abs(result.value)))
     error = result.error + neglected * np.abs(samples.beam_profile) + 1e-13 * np.abs(result.value)
     error = np.where(clock.later > 0, error, 0)  # no light can have come yet
     if not (times.gated and request.in_space):
