@@ -54,7 +54,7 @@ def across_plane(request: Request, rtol: float) -> Estimate:
     wanting = for_sweeps(modes, 3 if rtol >= _HURRIED else 1, 0)
     if not wanting.any():
         return modes.estimate
-    for swept in climb(sweeps, _at_rest, rtol, partial(_erratic_error, request.shape)):
+    for swept in climb(sweeps, _at_rest, rtol, partial(_erratic_error, request)):
         if not swept.pending[wanting].any():
             break
     # The modes may have been left early, and they are the better in the tail.
@@ -83,12 +83,15 @@ def _at_rest(transform: StackTransform, tolerance: float | Array) -> tuple[Array
     return transform(np.zeros(1), tolerance)
 
 
-def _erratic_error(shape: tuple[int, ...], changes: Sequence[Array], size: Array) -> Array:
+def _erratic_error(request: Request, changes: Sequence[Array], size: Array) -> Array:
     """The sweeps' errors fall about fourfold a level, but swing from cell to cell, so that one change can
-    vanish by chance. The change before it, and those of the cells around, are a floor."""
+    vanish by chance. The change before it, and those of the cells around, are a floor.
+    Points swing the most."""
     recent = np.maximum(changes[-1], changes[-2] / 8)
-    around = median_filter(np.minimum(recent / (size + TINY), 1).reshape(shape or 1), size=3, mode="mirror")
-    return np.maximum(recent, around.reshape(size.shape) * size)
+    around = median_filter(
+        np.minimum(recent / (size + TINY), 1).reshape(request.shape or 1), size=3, mode="mirror"
+    )
+    return np.maximum(recent, around.reshape(size.shape) * size) * (1 if request.averages else 2)
 
 
 def _near(request: Request) -> Array:
@@ -106,10 +109,12 @@ def _near(request: Request) -> Array:
 
 
 def _better(modes: Estimate, swept: Estimate, at_caustics: Array) -> Estimate:
-    """Cell by cell. Where both claim to be good and yet disagree, the difference is the error."""
+    """Cell by cell. The modes' error is the less sure. What the other's error cannot explain of a
+    difference between the two counts against the value that is taken."""
     unsettled = modes.error > _UNSETTLED * np.abs(modes.value)
-    chosen = (swept.error < modes.error) | at_caustics & unsettled & np.isfinite(swept.error)
+    chosen = (swept.error < 3 * modes.error) | at_caustics & unsettled & np.isfinite(swept.error)
     with np.errstate(invalid="ignore"):  # both are infinite on the beam
-        unexplained = np.abs(swept.value - modes.value) - 10 * modes.error
-    error = np.where(unsettled, swept.error, np.maximum(swept.error, unexplained))
-    return Estimate(np.where(chosen, swept.value, modes.value), np.where(chosen, error, modes.error))
+        apart = np.abs(swept.value - modes.value)
+    of_sweeps = np.where(unsettled, swept.error, np.fmax(swept.error, apart - 20 * modes.error))
+    of_modes = np.fmax(modes.error, apart - 5 * swept.error)
+    return Estimate(np.where(chosen, swept.value, modes.value), np.where(chosen, of_sweeps, of_modes))

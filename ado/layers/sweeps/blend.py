@@ -22,7 +22,9 @@ from ado.layers.transform import InSpace, StackTransform
 from ado.numerics import Array
 
 _HANDOVER = (0.3, 1.0)
-"""The wave numbers between which the sweeps take over, in units of Scales.streaming."""
+"""The wave numbers between which the sweeps take over, in units of Scales.streaming. They fall by a tenth
+with each level, so that what the modes get wrong there shows as a change."""
+_LAST_REDUCED_LEVEL = 3
 _PARTS = 3
 _DARK = 40  # transport mean free paths
 _FAINT_RINGS = 0.3
@@ -37,8 +39,9 @@ class SweptInSpace(InSpace):
     def __init__(self, request: Request, source: StackSource, level: int) -> None:
         super().__init__(request, source, level, 0.0, None)
         lighting, fine, finest = self.lighting, Fineness.of(request, level), self.lattice.finest
-        self._start, self._stop = np.multiply(_HANDOVER, Scales.of(request.stack).streaming)
-        self.model = Model(lighting, min(level + 2, 5), float(self._stop), 0.0, 0.0)
+        self._start, self._stop = np.multiply(_HANDOVER, Scales.of(request.stack).streaming * 0.9**level)
+        least_q = 0.0 if level <= _LAST_REDUCED_LEVEL else None
+        self.model = Model(lighting, min(level + 2, 5), float(self._stop), 0.0, least_q)
         cuts = self.channels.cuts if isinstance(self.channels, ExitCones) else ()
         parts = _PARTS if request.z else 1
         shortest = finest / max(1, finest * max(layer.medium.mut for layer in request.stack.layers))
