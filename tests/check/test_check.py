@@ -10,7 +10,15 @@ from adobench.model.case import Case
 
 
 @pytest.mark.parametrize(
-    "name", ["straight", "oblique-rate", "point-energy", "corner-unnormalized", "disk", "gaussian"]
+    "name",
+    [
+        "straight",
+        pytest.param("oblique-rate", marks=pytest.mark.slow),
+        "point-energy",
+        "corner-unnormalized",
+        pytest.param("disk", marks=pytest.mark.slow),
+        "gaussian",
+    ],
 )
 def test_mcx_passes(mcx_run, name):
     result = adobench.check_files(mcx_run(name).path)

@@ -18,7 +18,7 @@ DATA = Path(__file__).parent / "data"
     [
         ("half-space", 2),
         ("specular-unnormalized", 2),
-        ("from-below", 2),
+        pytest.param("from-below", 2, marks=pytest.mark.slow),
         pytest.param("slab-gates", 6, marks=pytest.mark.slow),
     ],
 )

@@ -199,6 +199,7 @@ def test_a_target_error_adds_shards_until_it_is_met(site, finished):
     assert before.items() < site.shards().items()
 
 
+@pytest.mark.slow
 def test_a_failed_comparison_fails_every_run_and_leaves_the_report(site, capsys):
     solved = site.out / f"work/solved/{PRODUCT}.csv"
     pd.read_csv(solved).eval("exact = 1.1 * exact").to_csv(solved, index=False)

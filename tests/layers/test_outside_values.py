@@ -13,7 +13,14 @@ GROUPS = reference_groups()
 THREE_LAYERS = "0.1:10:0.9:1.37:1 / 0.1:1:0:1.37:1 / 0.2:1:0.7:1.37:2"
 
 
-@pytest.mark.parametrize("name", GROUPS)
+def is_dear(name):
+    layers, _, axes = name.split(", ")
+    return (axes == "rho z" and "/" in layers) or (axes == "rho time" and not layers.endswith("inf"))
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * is_dear(name)) for name in GROUPS]
+)
 def test_the_reference_rows(name):
     """Across the plane a rough solution is quick. benchmarks/layers_accuracy.py takes the default rtol."""
     rows = GROUPS[name]

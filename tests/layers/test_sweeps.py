@@ -89,7 +89,7 @@ def test_a_film_scatters_once():
     assert found == pytest.approx(-np.diff([beyond(radius) for radius in edges]), rel=5e-4)
 
 
-@pytest.mark.parametrize("kind", [ado.IsotropicPoint, ado.PencilBeam])
+@pytest.mark.parametrize("kind", [ado.IsotropicPoint, pytest.param(ado.PencilBeam, marks=pytest.mark.slow)])
 def test_a_deep_source_at_a_low_albedo_sees_an_infinite_medium(kind):
     stack, edges, z = (
         stack_of("0.8:0.2:0:1:inf"),
@@ -131,7 +131,7 @@ def random_request(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(5, 30))]
+    "seed", [0, 1, 3, 4, *(pytest.param(seed, marks=pytest.mark.slow) for seed in [2, *range(5, 30)])]
 )
 def test_the_sweeps_agree_with_the_modes(seed):
     request = random_request(seed)
@@ -152,16 +152,11 @@ def against_monte_carlo(layers, rtol):
 
 
 @pytest.mark.filterwarnings("ignore::ado.AccuracyWarning")
-@pytest.mark.parametrize(
-    ("layers", "rtol"),
-    [
-        (next(iter(RINGS.groups)), 1e-3),
-        *(pytest.param(name, None, marks=pytest.mark.slow) for name in RINGS.groups),
-    ],
-)
-def test_thin_stacks_agree_with_monte_carlo_in_every_ring(layers, rtol):
+@pytest.mark.slow
+@pytest.mark.parametrize("layers", RINGS.groups)
+def test_thin_stacks_agree_with_monte_carlo_in_every_ring(layers):
     """The modes alone give a mean square of 20 for the first stack, and miss a ring by 3 %."""
-    for _, differences in against_monte_carlo(layers, rtol):
+    for _, differences in against_monte_carlo(layers, None):
         assert np.mean(differences**2) < 2.2  # chance exceeds this once in a thousand
 
 

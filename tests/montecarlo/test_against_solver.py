@@ -35,7 +35,7 @@ def run(case, grid, **settings):
     [
         "point:at=0.2,0.1,-0.3",
         "pencil:at=-0.4,0.1,0.2:along=2,-1,-2",
-        "gaussian:0.8:at=0.1,0,0.3:along=1,0,0",
+        pytest.param("gaussian:0.8:at=0.1,0,0.3:along=1,0,0", marks=pytest.mark.slow),
         "flat-top:0.9:at=0,0,0.2",
         "pencil:at=0.1,0.2,0:along=0,0,-1:power=2 + point:at=0.5,0.5,0.5:power=0.5",
     ],
@@ -122,6 +122,7 @@ def test_the_coverage_study_notices_wrong_error_bars_and_bias(runs):
     assert not statistics.well_filled(replace(runs, means=1.02 * runs.means)).is_unbiased
 
 
+@pytest.mark.slow
 def test_neighbouring_seeds_are_independent(runs):
     scores = ((runs.means - 1) / runs.errors)[:, runs.shares > 2e-3]
     products = (scores[:-1] * scores[1:]).mean(axis=1)

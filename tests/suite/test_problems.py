@@ -46,7 +46,10 @@ def test_a_problem_does_not_change_within_its_version():
     assert stated == {problem.stem: CODES["table"].input_text(problem) for problem in PROBLEMS}
 
 
-@each_problem
+@pytest.mark.parametrize(
+    "problem",
+    [pytest.param(one, id=one.stem, marks=[pytest.mark.slow] * (one.number == 5)) for one in PROBLEMS],
+)
 def test_the_shipped_values_are_the_solvers(problem):
     """A rough solution of some cells is quick, and the whole of each file is held to Monte Carlo below."""
     values, errors = shipped(problem)

@@ -48,6 +48,7 @@ def folder(tmp_path):
     return opened
 
 
+@pytest.mark.slow
 def test_inputs_are_written_and_results_judged_as_they_appear(tmp_path, capsys):
     status, found = suite(tmp_path, "--code", "mcml")
     assert status == 3
