@@ -87,11 +87,12 @@ def _erratic_error(request: Request, changes: Sequence[Array], size: Array) -> A
     """The sweeps' errors fall about fourfold a level, but swing from cell to cell, so that one change can
     vanish by chance. The change before it, and those of the cells around, are a floor.
     Points swing the most."""
-    recent = np.maximum(changes[-1], changes[-2] / 8)
+    fall, margin = (8, 1) if request.averages else (3, 2)
+    recent = np.maximum(changes[-1], changes[-2] / fall)
     around = median_filter(
         np.minimum(recent / (size + TINY), 1).reshape(request.shape or 1), size=3, mode="mirror"
     )
-    return np.maximum(recent, around.reshape(size.shape) * size) * (1 if request.averages else 2)
+    return np.maximum(recent, around.reshape(size.shape) * size) * margin
 
 
 def _near(request: Request) -> Array:
