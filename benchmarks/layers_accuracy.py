@@ -1,6 +1,6 @@
 """The layered solver at its default tolerances against independent values, and how honest its `error` is.
 
-Usage: python benchmarks/layers_accuracy.py [reference] [deep] [pulses]. All three take about 15 minutes.
+Usage: python benchmarks/layers_accuracy.py [reference] [deep] [pulses]. All three take about 20 minutes.
 """
 
 import sys
