@@ -3,6 +3,7 @@
 import sys
 
 from ado import modes, paper
+from ado.api.derivatives import derivatives
 from ado.api.fluence import fluence, fluence_at, ring_average, voxel_average
 from ado.api.means import mean_paths, mean_time
 from ado.api.quantities import absorption, reflectance, specular_reflectance, transmittance
@@ -61,6 +62,7 @@ __all__ = [
     "TruncatedHenyeyGreenstein",
     "TwoTermHenyeyGreenstein",
     "absorption",
+    "derivatives",
     "fluence",
     "fluence_at",
     "flux",

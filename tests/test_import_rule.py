@@ -53,7 +53,7 @@ def test_the_harness_imports_in_one_direction(tmp_path, module, code, fault):
 @pytest.mark.parametrize(
     ("module", "code", "fault"),
     [
-        ("layers/sweeps/a.py", "from ado.problem import stack\nfrom .. import fresnel", ""),
+        ("layers/pulses/a.py", "from ado.problem import stack\nfrom .. import fresnel", ""),
         ("paper.py", "from ado.modes import spectrum", ""),
         ("__init__.py", "from ado.api.means import mean_time", ""),
         ("numerics/a.py", "from ado.problem.medium import Medium", "numerics/ must not import ado.problem"),

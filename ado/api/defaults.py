@@ -8,8 +8,11 @@ MEDIUM_POINTS, MEDIUM_RINGS, MEDIUM_VOXELS = 1e-8, 1e-6, 1e-4
 STACK, STACK_AVERAGES = 1e-5, 2e-4
 """The second is for rings and pixels, which may lie on the beam."""
 INSTANTS, GATES, FREQUENCIES, MEANS = 1e-4, 1e-3, 1e-4, 1e-4
+DERIVATIVES = 1e-4
+"""Or the quantity's own, if that is looser."""
+TABLES = 1e-3
 RADIANCE, RADIANCE_AVERAGES, FLUX = 1e-6, 1e-4, 1e-6
-BUDGET = Budget(work=6.0, enough=1e-3)
+BUDGET = Budget(work=7.0, patience=2.0, enough=1e-3)
 """For a stack, at the default rtol or a looser one."""
 MOST_WORK = 180.0
 
@@ -17,7 +20,8 @@ MOST_WORK = 180.0
 def budget(tolerance: Tolerance, default: float) -> Budget:
     """Who asks for more digits than the default will wait: the work grows as the root of the factor."""
     factor = default / (tolerance.rtol or default)
-    return Budget(min(BUDGET.work * factor**0.5, MOST_WORK), enough=0.0) if factor > 1 else BUDGET
+    work = min(BUDGET.work * factor**0.5, MOST_WORK)
+    return Budget(work, work, enough=0.0) if factor > 1 else BUDGET
 
 
 def tolerance(rtol: float | None, atol: float, default: float) -> Tolerance:

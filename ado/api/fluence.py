@@ -9,14 +9,14 @@ from ado import infinite
 from ado.api.answer import answer
 from ado.infinite.regions import MAX_VOXELS
 from ado.numerics import Estimate
-from ado.problem import Medium, Stack, validate
+from ado.problem import validate
 from ado.problem.bins import Bins, named_bins
-from ado.problem.checks import Coordinate, checked_request
+from ado.problem.checks import Coordinate, Geometry, checked_request
 from ado.problem.sources import DEFAULT_SOURCE, Source
 
 
 def fluence(
-    medium: Medium | Stack,
+    medium: Geometry,
     rho: Coordinate = None,
     z: Coordinate = None,
     *,
@@ -54,7 +54,7 @@ def fluence(
 
 
 def fluence_at(
-    medium: Medium | Stack,
+    medium: Geometry,
     position: ArrayLike,
     *,
     time: Coordinate = None,
@@ -73,7 +73,7 @@ def fluence_at(
 
 
 def ring_average(
-    medium: Medium | Stack,
+    medium: Geometry,
     rho_min: ArrayLike,
     rho_max: ArrayLike,
     z_min: ArrayLike,
@@ -100,7 +100,7 @@ def ring_average(
 
 
 def voxel_average(
-    medium: Medium | Stack,
+    medium: Geometry,
     x_edges: ArrayLike,
     y_edges: ArrayLike,
     z_edges: ArrayLike,

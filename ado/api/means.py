@@ -7,12 +7,12 @@ from ado.api import defaults, warn
 from ado.numerics import Estimate
 from ado.problem import Medium, Request, Span, Stack
 from ado.problem.bins import Bins
-from ado.problem.checks import Coordinate, checked_request
+from ado.problem.checks import Coordinate, Geometry, checked_request
 from ado.problem.sources import DEFAULT_SOURCE, DiffuseLight, Source
 
 
 def mean_time(
-    medium: Medium | Stack,
+    medium: Geometry,
     quantity: str | None = None,
     *,
     rho: Coordinate = None,
@@ -38,7 +38,7 @@ def mean_time(
     """
     request = _request(medium, quantity, source, aperture, rho=rho, x=x, y=y, z=z, angle=angle)
     tolerance = defaults.tolerance(rtol, atol, defaults.MEANS)
-    if isinstance(medium, Stack):
+    if isinstance(request.geometry, Stack):
         result = layers.mean_time(request, tolerance, defaults.budget(tolerance, defaults.MEANS))
     else:
         result = infinite.mean_time(request, tolerance)
@@ -47,7 +47,7 @@ def mean_time(
 
 
 def mean_paths(
-    medium: Medium | Stack,
+    medium: Geometry,
     quantity: str | None = None,
     *,
     rho: Coordinate = None,
@@ -63,7 +63,7 @@ def mean_paths(
     """As `mean_time`, the mean path in mm in each layer, on a last axis. It is −∂ ln f/∂ mua."""
     request = _request(medium, quantity, source, aperture, rho=rho, x=x, y=y, z=z, angle=angle)
     tolerance = defaults.tolerance(rtol, atol, defaults.MEANS)
-    if isinstance(medium, Stack):
+    if isinstance(request.geometry, Stack):
         result = layers.mean_paths(request, tolerance, defaults.budget(tolerance, defaults.MEANS))
     else:
         result = infinite.mean_paths(request, tolerance)
@@ -73,7 +73,7 @@ def mean_paths(
 
 
 def _request(
-    medium: Medium | Stack,
+    medium: Geometry,
     quantity: str | None,
     source: Source | DiffuseLight,
     aperture: float | None,

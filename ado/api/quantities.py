@@ -4,19 +4,21 @@ One rule holds for every coordinate. Left out, it is integrated over; numbers gi
 `Bins` give the means over the bins. All coordinates broadcast together.
 """
 
+from collections.abc import Sequence
+
 from numpy.typing import ArrayLike
 
 from ado import layers
 from ado.api.answer import answer
 from ado.numerics import Estimate
-from ado.problem import Medium, Stack
+from ado.problem import Stack
 from ado.problem.bins import Bins
-from ado.problem.checks import Coordinate, checked_request
+from ado.problem.checks import Coordinate, Geometry, checked_request
 from ado.problem.sources import DEFAULT_SOURCE, DiffuseLight, Source
 
 
 def reflectance(
-    stack: Stack,
+    stack: Stack | Sequence[Stack],
     *,
     rho: Coordinate = None,
     x: Coordinate = None,
@@ -32,6 +34,7 @@ def reflectance(
 ) -> Estimate:
     """The share of the incident power that leaves through the top, less the first face's own reflection.
 
+    stack: a `Stack`, or a list of them with as many layers each, which gives the values a new first axis.
     rho, or x and y: in mm; the value is then per mm². `Bins` are rings or pixels.
     fx: in cycles/mm; the Fourier transform across the plane.
     angle: `Bins` of radians from the outward normal; the value is then per steradian outside.
@@ -53,7 +56,7 @@ def reflectance(
 
 
 def transmittance(
-    stack: Stack,
+    stack: Stack | Sequence[Stack],
     *,
     rho: Coordinate = None,
     x: Coordinate = None,
@@ -76,7 +79,7 @@ def transmittance(
 
 
 def absorption(
-    stack: Medium | Stack,
+    stack: Geometry,
     *,
     rho: Coordinate = None,
     x: Coordinate = None,
@@ -104,6 +107,8 @@ def absorption(
     return answer(request, rtol, atol)
 
 
-def specular_reflectance(stack: Stack, *, source: Source | DiffuseLight = DEFAULT_SOURCE) -> Estimate:
+def specular_reflectance(
+    stack: Stack | Sequence[Stack], *, source: Source | DiffuseLight = DEFAULT_SOURCE
+) -> Estimate:
     """The share that the top face reflects before any light enters. It is 0 for a source inside."""
     return layers.specular_reflectance(checked_request(stack, source, "reflectance"))

@@ -27,7 +27,7 @@ def if_inaccurate(
     if not missed.any():
         return
     value, error = np.asarray(result.value)[missed], np.asarray(result.error)[missed]
-    allowed = tolerance.allowed(value)
+    allowed = np.asarray(tolerance.allowed(result.value))[missed]
     where = {name: [np.broadcast_to(b, missed.shape)[missed] for b in span] for name, span in spans.items()}
     worst = np.argsort(np.maximum(allowed, NEGLIGIBLE) / error, kind="stable")[:_NAMED_VALUES]
     lines = [
@@ -40,7 +40,8 @@ def if_inaccurate(
     ]
     if value.size > worst.size:
         lines.append(f"and {value.size - worst.size} more, see the errors")
-    asked = f"rtol={tolerance.rtol:g}" + (f" with atol={tolerance.atol:g}" if tolerance.atol else "")
+    atol = 0 if np.ndim(tolerance.atol) else tolerance.atol
+    asked = f"rtol={tolerance.rtol:g}" + (f" with atol={atol:g}" if atol else "")
     message = f"{asked} is not met for {value.size} of {missed.size} values: {'; '.join(lines)}"
     largest = np.max(np.abs(result.value), where=np.isfinite(result.value), initial=0)
     if (np.abs(value) + error < _FAINT * largest).all():

@@ -1,39 +1,32 @@
 """Detectors in depth and in direction, which see the whole plane: depths, layers and cones of exit angle."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from ado.layers.excitation import Excitation
 from ado.layers.fresnel import reflectivity, refracted, transmissivity
 from ado.layers.modal import Exponentials, Solution
 from ado.layers.ordinates import Ordinates
-from ado.layers.sweeps.iteration import SweptLight
-from ado.numerics import TINY, Array
-from ado.numerics.cubature import gauss
+from ado.numerics import Array
 from ado.problem import Request, Span, distinct
 
 _BLOCK = 1_000_000
-_NARROWEST_BAND = 1e-4
-"""In radians. The sines of a narrower band's bounds cannot be told apart near grazing."""
 
 
 class Channels(ABC):
     """The distinct detectors of a request. `index` says which one each cell has."""
 
+    excitation: Excitation
     index: Array
     distance: Array
     """From the source's plane, in mm."""
+    cuts: tuple[float, ...] = ()
+    """The n sin θ at which a cone of directions ends."""
 
     @abstractmethod
     def scattered(self, solution: Solution) -> Array:
         """(n, channel). The light of an isotropic point and diffuse light count as scattered."""
-
-    @abstractmethod
-    def swept(self, light: SweptLight) -> Array:
-        """The same from the sweeps."""
 
     @abstractmethod
     def unscattered(self, s: Array) -> Array:
@@ -52,7 +45,7 @@ class ExitCones(Channels):
     """The light that leaves through a face, in bins of its angle outside and within an aperture."""
 
     def __init__(self, request: Request, excitation: Excitation) -> None:
-        stack, self._excitation = request.stack, excitation
+        stack, self.excitation = request.stack, excitation
         self._side = side = int(request.quantity == "transmittance")
         self._outside = (stack.n_above, stack.n_below)[side]
         self._whole = request.angle is None and request.aperture >= self._outside
@@ -62,59 +55,31 @@ class ExitCones(Channels):
         self._measure = solid_angle if request.angle else np.ones(1)
         self._upper, self._widest = upper, np.arcsin(min(request.aperture / self._outside, 1))
         self.distance = np.full(upper.size, abs((0, stack.thickness)[side] - max(excitation.depth, 0)))
+        sines = np.unique(np.sin(np.minimum([self._lower, upper], self._widest)))
+        self.cuts = tuple((self._outside * sines[(sines > 0) & (sines < 1)]).tolist())
 
     def scattered(self, solution: Solution) -> Array:
         return solution.leaving[self._side] @ self._weights(solution.rays[-self._side]).T
 
-    def swept(self, light: SweptLight) -> Array:
-        return self.in_bands(light.bands, light.leaving)
-
-    @property
-    def cuts(self) -> tuple[float, ...]:
-        """The n sin θ of the cones' inner bounds."""
-        bounds = np.unique(self._sines)
-        return tuple(bounds[(bounds > 0) & (bounds < self._outside)].tolist())
-
-    def in_bands(self, bands: Array, leaving: Array) -> Array:
-        """(n, channel), from the power (n, face, ray) on rays whose bands end at the cuts."""
-        lower, upper = self._sines[:, None]
-        held = (lower < bands[:, None]) & (bands[:, None] <= upper)
-        swept = self._throughput(*np.arcsin(self._sines / self._outside))
-        asked = self._throughput(*np.minimum([self._lower, self._upper], self._widest))
-        return (
-            leaving[:, self._side] @ held * (np.where(swept > 0, asked / (swept + TINY), 1) / self._measure)
-        )
-
-    @property
-    def _sines(self) -> Array:
-        """The bounds of the bands. That of a narrower cone is widened, and its light scaled back."""
-        lower, upper = np.minimum([self._lower, self._upper], self._widest)
-        widening = np.maximum(_NARROWEST_BAND - (upper - lower), 0) * (upper > lower)
-        sines = self._outside * np.sin(np.clip([lower - widening, upper + widening], 0, np.pi / 2))
-        return np.where(sines < self._outside * (1 - 1e-12), sines.round(12), self._outside)
-
-    def _throughput(self, lower: Array, upper: Array) -> Array:
-        """What leaves between these angles of a uniform radiance, up to a factor."""
-        nodes, weights = gauss(8)
-        angle = lower[:, None] + (upper - lower)[:, None] * nodes
-        n, cosine = self._excitation.stack.layers[-self._side].medium.n, np.cos(angle)
-        passed = transmissivity(cosine, refracted(cosine, self._outside, n), self._outside, n)
-        return (passed * cosine * np.sin(angle)) @ weights * (upper - lower)
+    def of_rays(self, power: Array, ends: Array) -> Array:
+        """(n, channel), from the power (face, n, ray) that leaves on rays whose panels end at the cuts."""
+        lower, upper = self._outside * np.sin(np.minimum([self._lower, self._upper], self._widest))
+        return power[self._side] @ ((lower < ends[:, None]) & (ends[:, None] <= upper)) / self._measure
 
     def unscattered(self, s: Array) -> Array:
-        cosine = self._excitation.cosine_in(self._outside)
+        cosine = self.excitation.cosine_in(self._outside)
         angle = np.arccos(cosine) + 1e-14 * (cosine < 1)  # a beam on an edge belongs to the bin above
         held = (self._lower <= angle) & (angle < self._upper) & (angle <= self._widest + 2e-14)
-        return self._excitation.beam(s).leaving[:, self._side, None] * held / self._measure
+        return self.excitation.beam(s).leaving[:, self._side, None] * held / self._measure
 
     def on_beam(self) -> Array:
-        beam, end = self._excitation.beam(np.zeros(1)), -self._side
-        part = self._excitation.slices[end]
+        beam, end = self.excitation.beam(np.zeros(1)), -self._side
+        part = self.excitation.slices[end]
         arriving = (beam.up, beam.down)[self._side][0, end]
         meeting = (beam.down, beam.up)[self._side][0, end] > 0
         if part.thickness < np.inf:
             meeting |= arriving * np.exp(-beam.rate[0, end] * part.thickness) > 0
-        scattering = meeting and self._excitation.stack.layers[part.layer].medium.mus > 0
+        scattering = meeting and self.excitation.stack.layers[part.layer].medium.mus > 0
         return scattering | (self.unscattered(np.zeros(1))[0] > 0)
 
     def _weights(self, rays: Ordinates) -> Array:
@@ -145,7 +110,7 @@ class Depths(Channels):
     """The fluence or the absorption at depths, in bins of depth, or integrated over layers."""
 
     def __init__(self, request: Request, excitation: Excitation) -> None:
-        stack, self._excitation = request.stack, excitation
+        stack, self.excitation = request.stack, excitation
         self._span, self.index = request.depths.distinct()
         self._measure = self._span.length if request.z else np.ones(self._span.lower.size)
         self._factors = [
@@ -157,17 +122,11 @@ class Depths(Channels):
     def scattered(self, solution: Solution) -> Array:
         return self._of_exponentials(solution.fluence)
 
-    def swept(self, light: SweptLight) -> Array:
-        def within(i: int, start: Array, stop: Array) -> Array:
-            return _of_polynomials(light.edges[i], light.fluence[i], start, stop, self._span.binned)
-
-        return self._sum(within, len(light.leaving), max(part.size for part in light.fluence)).real
-
     def unscattered(self, s: Array) -> Array:
-        beam, cosines = self._excitation.beam(s), self._excitation.cosines
+        beam, cosines = self.excitation.beam(s), self.excitation.cosines
         terms = [
             Exponentials(beam.rate[:, [i]], *(power[:, [i]] / cosines[part.layer] for power in beam[1:3]))
-            for i, part in enumerate(self._excitation.slices)
+            for i, part in enumerate(self.excitation.slices)
         ]
         return self._of_exponentials(terms)
 
@@ -175,22 +134,16 @@ class Depths(Channels):
         return self.unscattered(np.zeros(1))[0] > 0
 
     def _of_exponentials(self, terms: list[Exponentials]) -> Array:
-        def within(i: int, start: Array, stop: Array) -> Array:
-            return _integrals(terms[i], self._excitation.slices[i].thickness, start, stop, self._span.binned)
-
-        return self._sum(within, len(terms[0].rates), max(part.rates.size for part in terms))
-
-    def _sum(self, in_slice: Callable[[int, Array, Array], Array], count: int, size: int) -> Array:
-        """(count, channel). in_slice(i, start, stop) takes depths below a slice's top; each costs `size`."""
-        (lower, upper), excitation = self._span, self._excitation
+        """(n, channel), from those of each slice that is seen."""
+        (lower, upper), excitation, binned = self._span, self.excitation, self._span.binned
         holder = excitation.slice_at(lower)
-        total = np.zeros((count, lower.size), complex)
-        for i, (layer, top, thickness) in enumerate(excitation.slices):
+        total = np.zeros((len(terms[0].rates), lower.size), complex)
+        for i, ((layer, top, thickness), part) in enumerate(zip(excitation.slices, terms, strict=False)):
             start, stop = np.clip([lower - top, upper - top], 0, thickness)
-            within = np.flatnonzero(stop > start if self._span.binned else holder == i)
-            if self._factors[layer] and within.size:
-                for block in np.array_split(within, -(-within.size * size // _BLOCK)):
-                    total[:, block] += self._factors[layer] * in_slice(i, start[block], stop[block])
+            within, factor = np.flatnonzero(stop > start if binned else holder == i), self._factors[layer]
+            if factor and within.size:
+                for block in np.array_split(within, -(-within.size * part.rates.size // _BLOCK)):
+                    total[:, block] += factor * _integrals(part, thickness, start[block], stop[block], binned)
         return total / self._measure
 
 
@@ -206,16 +159,3 @@ def _integrals(terms: Exponentials, thickness: float, start: Array, stop: Array,
         absorbed = np.where(lengths < np.inf, -np.expm1(-rates * finite), 1)
         values = values * np.where(rates == 0, finite, absorbed / np.where(rates == 0, 1, rates))[..., which]
     return values.sum(axis=1)
-
-
-def _of_polynomials(edges: Array, coefficients: Array, start: Array, stop: Array, binned: bool) -> Array:
-    """The same for Legendre series (n, term, element) between the edges."""
-    halves, terms = np.diff(edges) / 2, coefficients.shape[1]
-    first, last = (np.clip((depth[:, None] - edges[:-1]) / halves - 1, -1, 1) for depth in (start, stop))
-    if binned:
-        rises = legendre.legvander(last, terms) - legendre.legvander(first, terms)
-        weights = rises @ legendre.legint(np.eye(terms)) * halves[:, None]
-    else:
-        holder = np.searchsorted(edges[1:-1], start, side="right")
-        weights = legendre.legvander(first, terms - 1) * np.eye(halves.size)[holder, :, None]
-    return np.einsum("nte,bet->nb", coefficients, weights, optimize=True)

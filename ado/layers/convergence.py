@@ -2,114 +2,150 @@
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ado.layers.ladder import Ladder, Step
+from ado.layers.ladder import Ladder
 from ado.numerics import EPSILON, TINY, Approximation, Array, Estimate, Tolerance, refine, reshaped
 
-_MODES_SHARE = 0.25
-"""Of the budget. The modes spend it before the sweeps are considered."""
-_SWEEPS_REACH = 1e-3
-"""The relative error of the first three levels of the sweeps, where they do well."""
+# These choose the work. No error depends on them.
 _GAIN, _GROWTH = 6, 2.5
 """The factors by which a level lowers the error, when it does well, and raises the work."""
+_NO_WAIT = 0.3
+"""The share of the patience that is spent even if it cannot meet the tolerance."""
+_HOPELESS = 0.03
+"""A relative error above this makes a value no more urgent."""
+_NEARLY_AS_GOOD = math.log(5)
+"""A level also serves the values for which the other ladder leads by less than this."""
+_BENT_REACH, _BENT_FLOOR = 2e-3, 1e-5
+"""The error that bent rays begin with, as shares of the value and of the terms that were summed for it."""
 
 
 class Budget(NamedTuple):
     work: float
     """In the seconds of `ladder`."""
+    patience: float
+    """The part of it that may go to values whose relative error is `enough` already."""
     enough: float
-    """A relative error at which to stop, if the work that is left could not meet the tolerance anyway."""
 
     def share(self, factor: float) -> "Budget":
-        return Budget(factor * self.work, self.enough)
+        return Budget(factor * self.work, factor * self.patience, self.enough)
 
 
 class _Choice(NamedTuple):
     ladder: Ladder
-    steps: list[Step]
-    work: float
+    served: Array
 
 
 def converge(
     shape: tuple[int, ...],
     tolerance: Tolerance,
     budget: Budget,
-    modes: Ladder,
-    sweeps: Ladder | None = None,
+    ladders: list[Ladder],
     doubt: Array | float = 0.0,
 ) -> Estimate:
     """Each value from the first level at which it meets the tolerance, or else from the best there is.
 
-    `doubt` is a relative error that all levels share.
+    Where two ladders are able to give a value, the first of the list has real rays and the other bent ones.
+    Where none is, the value is 0. `doubt` is a relative error that all levels share.
     """
-    pending = np.ones(shape, bool)
-
-    def best() -> Approximation:
-        if modes.found is None:
-            raise ArithmeticError("the modes of this stack are not finite")
-        found = _better(modes.found, sweeps.found) if sweeps and sweeps.found else modes.found
-        shared = doubt * np.abs(found.value)
-        return Approximation(found.value, np.maximum(found.error, shared), np.maximum(found.floor, shared))
+    wanted = reduce(np.logical_or, (ladder.able for ladder in ladders), np.zeros(shape, bool))
+    pending = np.array(wanted)
+    best = Approximation(np.zeros(shape), np.where(wanted, np.inf, 0))
 
     def choices() -> Iterator[_Choice]:
-        choice: _Choice | None = _next_of(modes, pending)
-        while choice:
+        while True:
+            spent = sum(ladder.spent for ladder in ladders)
+            candidates = _candidates(ladders, best, pending)
+            if not (
+                choice := next(
+                    (one for one in candidates if _helps(one, best, pending, tolerance, budget, spent)), None
+                )
+            ):
+                return
             yield choice
-            left = Budget(budget.work - modes.spent - (sweeps.spent if sweeps else 0), budget.enough)
-            found, candidates = best(), _candidates(modes, sweeps, pending, budget.work)
-            choice = next((one for one in candidates if _helps(one, found, pending, tolerance, left)), None)
 
     def step(choice: _Choice, chosen: Array) -> Approximation:
-        choice.ladder.climb(choice.steps)
-        found = best()
-        pending[...] &= ~found.finished(tolerance).reshape(shape)
-        return Approximation(*(part.ravel()[chosen] for part in found))
+        nonlocal best
+        choice.ladder.climb(choice.served)
+        if found := [ladder.found for ladder in ladders if ladder.found]:
+            value, error, floor = reduce(_better, found)
+            shared = doubt * np.abs(value)
+            best = Approximation(
+                value, np.maximum(np.where(wanted, error, 0), shared), np.maximum(floor, shared)
+            )
+        pending[...] &= ~best.finished(tolerance).reshape(shape)
+        return Approximation(*(np.broadcast_to(part, shape).ravel()[chosen] for part in best))
 
     in_a_row = Tolerance(tolerance.rtol, np.broadcast_to(tolerance.atol, shape).ravel())
-    return reshaped(refine(choices(), step, pending.size, in_a_row), shape)
+    result = refine(choices(), step, pending.size, in_a_row)
+    if np.isinf(result.error).any():
+        raise ArithmeticError("the modes of this stack are not finite")
+    return reshaped(result, shape)
 
 
-def _next_of(ladder: Ladder, pending: Array) -> _Choice:
-    steps = ladder.next_steps(pending)
-    return _Choice(ladder, steps, ladder.work(steps))
+def _candidates(ladders: list[Ladder], best: Approximation, pending: Array) -> list[_Choice]:
+    """Each value goes to the ladder with the least error for its work. The best bargain comes first."""
+    able, unsolved = [ladder for ladder in ladders if (pending & ladder.able).any()], np.isinf(best.error)
+    choices = [_Choice(ladder, _worth_starting(ladder, ladders[0], best, pending)) for ladder in able]
+    if unsolved.any() or len(able) == 1:
+        return [one for one in choices if (one.served & (unsolved if unsolved.any() else pending)).any()]
+    merits = np.array([_error_for_work(*choice, ladders[0]) for choice in choices])
+    lags = merits - np.where(pending, merits.min(axis=0), 0)
+    choices = [
+        _Choice(ladder, served & (lag < _NEARLY_AS_GOOD) if ladder.found else served)
+        for (ladder, served), lag in zip(choices, lags, strict=True)
+        if (served & (lag == 0)).any()
+    ]
+    needs = [min(_largest_error(best, served, pending), _HOPELESS) + TINY for _, served in choices]
+    order = np.argsort(
+        [ladder.work(served) / need for (ladder, served), need in zip(choices, needs, strict=True)]
+    )
+    return [choices[i] for i in order]
 
 
-def _candidates(modes: Ladder, sweeps: Ladder | None, pending: Array, budget: float) -> Iterator[_Choice]:
-    """The next levels, the more promising first. Once the sweeps converge, they gain more from a level."""
-    by_modes = _next_of(modes, pending)
-    if not (sweeps and modes.found) or modes.spent + by_modes.work <= _MODES_SHARE * budget:
-        yield by_modes
-        return
-    of_sweeps = _largest_error(sweeps.found, pending) / _GAIN if sweeps.found else _SWEEPS_REACH
-    if of_sweeps < _largest_error(modes.found, pending):
-        yield _next_of(sweeps, pending)
-        yield by_modes
+def _worth_starting(ladder: Ladder, real: Ladder, best: Approximation, pending: Array) -> Array:
+    """A ladder can later serve only the values that it began with. Bent rays leave out those in the tail."""
+    if ladder.found or not real.latest:
+        return pending & ladder.able
+    return pending & ladder.able & (best.error > _BENT_FLOOR * real.latest.terms)
+
+
+def _error_for_work(ladder: Ladder, served: Array, real: Ladder) -> Array:
+    """Its logarithm. It stays the same while a ladder does well, and rises when it stalls."""
+    if ladder.found:
+        error, cost = ladder.found.error, ladder.cost
+    elif real.latest and served.any():
+        error, cost = _BENT_REACH * np.abs(real.latest.values[0]), np.array(ladder.work(served))
     else:
-        yield by_modes
-        if sweeps.found:
-            yield _next_of(sweeps, pending)
+        return np.full(served.shape, np.inf)
+    return np.where(served, np.log(error + TINY) + math.log(_GAIN, _GROWTH) * np.log(cost + TINY), np.inf)
 
 
-def _helps(choice: _Choice, best: Approximation, pending: Array, tolerance: Tolerance, left: Budget) -> bool:
+def _helps(
+    choice: _Choice, best: Approximation, pending: Array, tolerance: Tolerance, budget: Budget, spent: float
+) -> bool:
     """Whether its ladder can pay, with the levels that the work that is left would buy."""
-    if choice.work > left.work:
+    ladder, served = choice
+    if np.isinf(best.error).any():
+        return not ladder.ended
+    work = ladder.work(served)
+    if _largest_error(best, served, pending) > budget.enough:
+        return spent + work <= budget.work
+    if spent + work > budget.patience:
         return False
-    if not choice.ladder.found:
+    if not ladder.found or spent + work <= _NO_WAIT * budget.patience:
         return True
-    levels = math.floor(math.log(1 + left.work / choice.work * (_GROWTH - 1), _GROWTH))
-    reached = choice.ladder.found.error / _GAIN**levels
-    gaining = pending & (reached < best.error)
-    within_reach = gaining & tolerance.met(best.value, reached)
-    return bool(within_reach.any()) or _largest_error(best, gaining) > left.enough
+    levels = math.floor(math.log(1 + (budget.patience - spent) / work * (_GROWTH - 1), _GROWTH))
+    return bool((served & tolerance.met(best.value, best.error / _GAIN**levels)).any())
 
 
-def _largest_error(found: Approximation, chosen: Array) -> float:
-    """The largest relative one, where faint values count as no fainter than a thousandth of the brightest."""
+def _largest_error(found: Approximation, chosen: Array, pending: Array) -> float:
+    """The largest relative one. Faint values count as a thousandth of the brightest that is still pending."""
     sizes = np.abs(found.value)
-    floor = np.maximum(1e-3 * sizes.max(), EPSILON * found.error) + TINY
+    floor = np.maximum(1e-3 * sizes[pending].max(), EPSILON * found.error) + TINY
     return float(np.max(found.error / np.maximum(sizes, floor), where=chosen, initial=0))
 
 

@@ -1,26 +1,32 @@
 """A request's cells as one source sees them: channels in depth or angle, times places across the plane."""
 
+from collections.abc import Callable
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from ado.layers.channels import channels
+from ado.layers.channels import Channels, channels
 from ado.layers.excitation import Excitation
 from ado.layers.hankel import Lattice
 from ado.layers.places import Points, places
 from ado.layers.scales import Scales
 from ado.numerics import Array
-from ado.problem import Emitter, Request, distinct
+from ado.problem import Emitter, Request, Stack, distinct
 
 _VALUES_AT_ONCE = 2_000_000
 
 
 class Detectors:
-    """Without rho or x there are no `places`, and the cells are spatial frequencies, or the total."""
+    """Without rho or x there are no `places`, and the cells are spatial frequencies, or the total.
+
+    In the tables of light, each of a request's variants has channels of its own.
+    """
 
     def __init__(self, request: Request, source: Emitter) -> None:
-        self.request, self.source, self._nearest, self._blur = request.steady, source, 0.0, 0.0
+        self.request, self.source = request.steady, source
+        self._nearest, self._outermost, self.blur = 0.0, np.inf, 0.0
         self.excitation = Excitation.of(request.stack, source)
         self.channels = channels(request, self.excitation)
         self.places = places(request, source) if request.in_space else None
@@ -30,25 +36,68 @@ class Detectors:
             fx = request.fx.lower if request.fx else np.array(0.0)
             (self.wave_numbers,), index = distinct(2 * np.pi * np.abs(fx))
             self.profile = source.profile.transform(self.wave_numbers)[index]
-        axes = len(request.cell_shape)
-        self.place, self.channel = (
-            np.reshape(one, (1,) * (axes - one.ndim) + one.shape) for one in (index, self.channels.index)
-        )
+        self.place = np.reshape(index, (1,) * (len(request.cell_shape) - index.ndim) + index.shape)
+        self.variants = request.variants or (((1.0, request.stack),),)
+        self._variant = request.stack_index.lower if request.stack_index else np.array(0)
+        self._others: dict[Stack, Channels] = {request.stack: self.channels}
+        # What plans have to know of all the stacks.
+        stacks = request.stacks
+        self.decays = tuple(extreme(Scales.of(stack).decay for stack in stacks) for extreme in (min, max))
+        self.phases = [
+            {stack.layers[i].medium.phase for stack in stacks} for i in range(len(stacks[0].layers))
+        ]
+        depths = (replace(request, geometry=stack).depths.upper.max() for stack in stacks)
+        self.deepest = float(max(*depths, self.excitation.depth, 0))
+        """The depth of the lowest cell, or of the source."""
+
+    @property
+    def channel(self) -> Array:
+        """Each cell's, in the tables."""
+        return self._variant * self.channels.distance.size + self.channels.index
 
     @cached_property
     def infinite(self) -> Array:
         """The cells on a pencil beam or at a point source."""
-        return (self.place == 0) & self._singular[self.channel] & self._on_axis
+        return (self.place == 0) & self._singular[self.channels.index] & self._on_axis
+
+    @cached_property
+    def distances(self) -> Array:
+        """From the source's axis to each cell."""
+        return self.request.distance_across(self.source)
 
     def serving(self, pending: Array, blur: float = 0.0) -> "Detectors":
-        """The same, for a plan that has to serve only these values, which broadcast with the cells.
+        """The same for only these values, which broadcast with the cells. Others read a neighbour's light.
 
         `blur` is a length in mm over which their light is known to be smooth.
         """
-        distances, pending = np.broadcast_arrays(self.request.distance_across(self.source), pending)
+        reach, cells = self.request.reach_across(self.source), (self.place, self._variant)
+        pending, near, far, place, variant = np.broadcast_arrays(pending, self.distances, reach, *cells)
         result = copy(self)
-        result._nearest, result._blur = float(distances[pending].min()), blur
+        result._nearest, result._outermost, result.blur = near[pending].min(), far[pending].max(), blur
+        if not self.places:
+            kept = np.unique(place[pending])
+            result.wave_numbers, result.place = (
+                self.wave_numbers[kept],
+                np.searchsorted(kept[:-1], self.place),
+            )
+        if self.request.variants:
+            kept = np.unique(variant[pending])
+            result.variants = tuple(self.variants[i] for i in kept)
+            result._variant = np.searchsorted(kept[:-1], self._variant)
         return result
+
+    def table(self, read: Callable[[Channels], Array]) -> Array:
+        """(..., channel) for all variants, from what the channels of each of their stacks read."""
+        parts = [
+            sum(weight * read(self._channels_of(stack)) for weight, stack in one) for one in self.variants
+        ]
+        return np.concatenate(parts, axis=-1)
+
+    def _channels_of(self, stack: Stack) -> Channels:
+        if stack not in self._others:
+            alone = self.request.for_stacks([stack])
+            self._others[stack] = channels(alone, Excitation.of(stack, self.source))
+        return self._others[stack]
 
     @property
     def finest(self) -> float:
@@ -56,20 +105,16 @@ class Detectors:
         if not self.places:
             return float(3 / self.wave_numbers[-1]) if self.wave_numbers[-1] else np.inf
         radii, lengths = self._smoothness
-        return max(float(lengths[radii >= min(0.9 * self._nearest, radii.max())].min()), self._blur)
+        return max(float(lengths[radii >= min(0.9 * self._nearest, radii.max())].min()), self.blur)
 
     @property
     def farthest(self) -> float:
         """The greatest, or 0 without places."""
         if not self.places:
             return 0.0
-        radii = self.places.radii[self.places.radii < np.inf]
-        return float(max(self._smoothness[1].max(), radii.max() + self.places.profile.edge, self._blur))
-
-    @cached_property
-    def deepest(self) -> float:
-        """The depth of the lowest cell, or of the source."""
-        return float(max(self.request.depths.upper.max(), self.excitation.depth, 0))
+        radii, lengths = self._smoothness
+        served = radii <= max(1.5 * self._outermost, radii.min())
+        return float(max(lengths[served].max(), radii[served].max() + self.places.profile.edge, self.finest))
 
     def weights(self, lattice: Lattice | None) -> Array:
         """(rule, place, q) for the lattice. A spatial frequency has one wave number, so then (rule, q)."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ado.layers.system import LayerEquations
+from ado.layers.equations import LayerEquations
 from ado.numerics import Array
 from ado.problem import Medium
 
@@ -37,9 +37,10 @@ def eigenmodes(
     beam_rate: Array | None,
 ) -> Eigenmodes:
     """q, the damping's strength, the added attenuation and the beam's decay rate are (n,), in 1/mm."""
-    shared = extra[:, None, None] * equations.slowness + q[:, None, None] * equations.stream
+    shared = (medium.mua + extra[:, None, None]) * equations.slowness + q[:, None, None] * equations.stream
     shared = shared + damping[:, None, None] * equations.damping
-    even, odd, unit = equations.even + shared, equations.odd + shared, np.eye(equations.size)
+    even, odd = medium.mus * equations.even + shared, medium.mus * equations.odd + shared
+    unit = np.eye(equations.size)
     no_beam = np.zeros((len(q), len(unit)))
     if medium.mus == 0:
         rates, along = np.linalg.eig(even + _LEAST_LOSS / (thickness or 1) * unit)
@@ -60,7 +61,8 @@ def eigenmodes(
         return Eigenmodes(rates, sums + differences, sums - differences, no_beam, no_beam)
 
     rate = beam_rate[:, None]
-    drive = odd @ equations.even_source + rate * equations.odd_source
+    even_source, odd_source = medium.mus * equations.even_source, medium.mus * equations.odd_source
+    drive = odd @ even_source + rate * odd_source
     u = np.linalg.solve(product - rate[..., None] ** 2 * unit, drive[..., None])
-    u, v = u[..., 0], ((even @ u)[..., 0] - equations.even_source) / rate
+    u, v = u[..., 0], ((even @ u)[..., 0] - even_source) / rate
     return Eigenmodes(rates, sums + differences, sums - differences, (u + v) / 2, (u - v) / 2)

@@ -98,10 +98,14 @@ class Excitation:
         """s n/c in 1/mm, as (s, layer), for s in 1/s of shape (s,) or (s, layer)."""
         return s.reshape(len(s), -1) * [layer.medium.n / SPEED_OF_LIGHT for layer in self.stack.layers]
 
+    def beam_rates(self, s: Array) -> Array:
+        """(s, layer): at which the beam fades with depth."""
+        mut = np.array([layer.medium.mut for layer in self.stack.layers])
+        return (mut + self.added_attenuation(s)) / self.cosines
+
     def beam(self, s: Array) -> Beam:
         layers = [part.layer for part in self.slices]
-        mut = np.array([layer.medium.mut for layer in self.stack.layers])
-        rate = ((mut + self.added_attenuation(s)) / self.cosines)[:, layers]
+        rate = self.beam_rates(s)[:, layers]
         if not self.spread.collimated:
             return Beam(rate, np.zeros_like(rate), np.zeros_like(rate), np.zeros((len(rate), 2)))
         across = [decay(rate[:, i], part.thickness) for i, part in enumerate(self.slices)]

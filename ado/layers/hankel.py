@@ -59,11 +59,13 @@ class Lattice:
     step: float
     finest: float
     crowding: Crowding | None = None
+    fades: bool = False
+    """Whether the transform is 0 from the last node on. A spline that knows it does not swing there."""
 
     @property
     def count(self) -> int:
         highest = self._centre(RULES[0].centre) * 2 / self.finest
-        return max(math.ceil(self._place(np.array(highest))[0]), 12) + 2
+        return max(math.ceil(self._place(np.array(highest))[0]), 12) + (0 if self.fades else 2)
 
     @property
     def wave_numbers(self) -> Array:
@@ -115,7 +117,9 @@ class Lattice:
         x, dx = self._fine_rule(max(STRETCHES) * radii + profile.extent, scales)
         q = self._wave_numbers(x)
         measure = dx / self._place(q)[1] * profile.transform(q)
-        splines = {degree: _cardinal(self.count, degree)(x) for degree in {rule.degree for rule in RULES}}
+        splines = {
+            one.degree: _cardinal(self.count, one.degree, self.fades)(x) for one in (RULES[0], RULES[-1])
+        }
         weights = np.empty((len(RULES), radii.size, self.count))
         for block in np.array_split(
             np.arange(radii.size), min(-(-radii.size * q.size // _BLOCK), radii.size)
@@ -145,7 +149,8 @@ class Lattice:
 
 
 @lru_cache(maxsize=64)
-def _cardinal(count: int, degree: int) -> BSpline:
+def _cardinal(count: int, degree: int, fades: bool) -> BSpline:
     """The even splines that are 1 at one of the nodes 0, 1, ..., count − 1 and 0 at the others."""
-    nodes = np.arange(1 - count, count)
-    return make_interp_spline(nodes, np.eye(count)[np.abs(nodes)], k=degree)
+    padded = count + 2 * degree * fades
+    nodes = np.arange(1 - padded, padded)
+    return make_interp_spline(nodes, np.eye(padded, count)[np.abs(nodes)], k=degree)

@@ -1,5 +1,6 @@
 """The modes' amplitudes, from the conditions at the faces: one sweep up the stack and one down."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from ado.layers.excitation import Excitation, decay
 from ado.layers.fresnel import reflectivity
 from ado.layers.system import System
 from ado.numerics import Array
+from ado.problem import Layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,27 +37,49 @@ class SliceLight:
         return down, up
 
 
-def solve(system: System, excitation: Excitation, q: Array, s: Array) -> list[SliceLight]:
-    """The light in each slice, for wave numbers (n,) and Laplace variables (n,) or (n, layer)."""
-    beam, slices, extra = excitation.beam(s), excitation.slices, excitation.added_attenuation(s)
+def slice_modes(system: System, excitation: Excitation, index: int, q: Array, s: Array) -> Eigenmodes:
+    """Those of a slice, for wave numbers (n,) and Laplace variables (n,) or (n, layer)."""
+    layer, _, thickness = excitation.slices[index]
+    given, extra = excitation.stack.layers[layer], excitation.added_attenuation(s)[:, layer]
+    rate = excitation.beam_rates(s)[:, layer] if excitation.spread.collimated else None
+    # It is |q|, but analytic near 0, where the far tail comes from.
+    damping = q * np.tanh(q / system.onsets[layer])
+    thickness = thickness if _is_lossless(given, q) else given.thickness
+    return eigenmodes(given.medium, thickness, system.layers[layer], q, damping, extra, rate)
+
+
+def _is_lossless(layer: Layer, q: Array) -> bool:
+    """A mode that does not fade serves a half-space, but above a source in it there must be two."""
+    return layer.thickness == np.inf and not layer.medium.mua and not q.all()
+
+
+def solve(
+    system: System,
+    excitation: Excitation,
+    q: Array,
+    s: Array,
+    seen: int,
+    known: Callable[[int], Eigenmodes | None] = lambda _: None,
+) -> list[SliceLight]:
+    """The light in the first `seen` slices. `known` may give the modes of some, by their index.
+
+    If those are not all, no light comes back from the last of them, which is taken to have no bottom.
+    """
+    beam, slices = excitation.beam(s), excitation.slices[:seen]
+    if seen < len(excitation.slices):
+        slices = (*slices[:-1], slices[-1]._replace(thickness=np.inf))
     modes: list[Eigenmodes] = []
     for i, part in enumerate(slices):
-        given, equations = system.stack.layers[part.layer], system.layers[part.layer]
-        # A mode that does not fade serves a half-space, but above a source in it there must be two.
-        lossless = given.thickness == np.inf and not given.medium.mua and not q.all()
-        if i and slices[i - 1].layer == part.layer and not lossless:
+        same = i and slices[i - 1].layer == part.layer
+        if same and not _is_lossless(excitation.stack.layers[part.layer], q):
             modes.append(modes[-1])
-            continue
-        rate = beam.rate[:, i] if excitation.spread.collimated else None
-        thickness = part.thickness if lossless else given.thickness
-        # It is |q|, but analytic near 0, where the far tail comes from.
-        damping = q * np.tanh(q / system.onsets[part.layer])
-        modes.append(eigenmodes(given.medium, thickness, equations, q, damping, extra[:, part.layer], rate))
+        else:
+            modes.append(known(i) or slice_modes(system, excitation, i, q, s))
 
     # Affine maps are matrices whose last column is the constant. At a slice's bottom, `echo` takes the
     # downward ψ to the upward; `deep` takes the amplitudes from the top to those from the bottom;
     # and `admitted` takes the ψ that arrives from above to the amplitudes from the top.
-    echo = _affine(system.layers[-1].bottom_reflection[None])
+    echo = _affine(system.layers[slices[-1].layer].bottom_reflection[None])
     steps, cosines = [], excitation.cosines
     for i, (layer, _, thickness) in reversed(list(enumerate(slices))):
         rates, along, against, beam_along, beam_against = modes[i]
@@ -78,7 +102,10 @@ def solve(system: System, excitation: Excitation, q: Array, s: Array) -> list[Sl
         admitted = np.linalg.solve(balance[..., :-1], entering)
         steps.append((admitted, deep, falling, rising))
         if i:
-            echo = crossing.T @ _compose(up, admitted) + _affine(outer, emitted_up)
+            upwards = (
+                system.layers[slices[i - 1].layer].signs[:, None] * crossing.T * system.layers[layer].signs
+            )
+            echo = upwards @ _compose(up, admitted) + _affine(outer, emitted_up)
 
     result, arriving = [], np.zeros((len(q), 0))
     for i, (admitted, deep, falling, rising) in enumerate(reversed(steps)):
@@ -108,11 +135,12 @@ def _face(system: System, excitation: Excitation, i: int) -> tuple[Array, ...]:
     if i == 0:
         entering = np.zeros(size)
         if excitation.spread.diffuse:
-            passed = 1 - reflectivity(rays.cosine, rays.n, system.stack.n_above)
-            entering = 2 / system.stack.n_above**2 * (passed * np.sqrt(rays.etendue)) @ equations.to_rays
+            passed = 1 - reflectivity(rays.cosine, rays.n, excitation.stack.n_above)
+            entering = 2 / excitation.stack.n_above**2 * (passed * np.sqrt(rays.etendue)) @ equations.to_rays
         return equations.top_reflection, np.zeros((size, 0)), np.zeros((0, 0)), entering, np.zeros(0)
     if excitation.slices[i - 1].layer == layer:
-        emitted = equations.fluence * excitation.spread.isotropic / (2 * rays.n**2 * rays.weight.sum())
+        strength = excitation.spread.isotropic / (2 * rays.n**2 * rays.weight.sum())
+        emitted = strength * equations.signs * equations.fluence
         return np.zeros((size, size)), np.eye(size), np.zeros((size, size)), emitted, emitted
     outer = system.layers[layer - 1].bottom_reflection
     return equations.top_reflection, system.crossings[layer - 1], outer, np.zeros(size), np.zeros(len(outer))

@@ -1,4 +1,4 @@
-"""The levels of one solver, and the error that those which were solved leave.
+"""The levels of one kind of rays, and the error that those which were solved leave.
 
 Work is counted in seconds of the machine of the measurements. It is computed from the sizes of the
 matrices and never timed, so a call takes the same steps on any machine.
@@ -6,7 +6,6 @@ matrices and never timed, so a call takes the same steps on any machine.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -23,45 +22,61 @@ _LOST = 1e-9
 class Step(NamedTuple):
     """A level that has not been solved yet."""
 
-    read: Callable[[], Readings]
-    work: Callable[[bool], float]
-    """A guess, or with True what `read` took."""
+    read: Callable[[Array], Readings]
+    """For these of the values that it was made to serve."""
+    work: Callable[[Array, bool], float]
+    """A guess for the same, or with True what `read` took."""
 
 
-@dataclass
 class Ladder:
-    step: Callable[[int, Array], Step]
-    """From the level, and from which values are pending. It need not serve the others."""
-    height: int
-    level: int = 0
-    """The next."""
-    spent: float = 0.0
-    found: Approximation | None = None
-    """The latest values with their errors."""
-    _latest: Readings | None = None
-    _changes: list[Array] = field(default_factory=list)
-    _work_per_guess: float = 1.0
+    """Each level serves some of the values. The others keep what they had, which at first is no error."""
 
-    def next_steps(self, pending: Array) -> list[Step]:
-        """Up to the next level that has an error."""
-        stop = min(self.level + (1 if self.found else _LEAST_LEVELS), self.height)
-        return [self.step(level, pending) for level in range(self.level, stop)]
+    def __init__(self, step: Callable[[int, Array], Step], levels: range, able: Array | bool = True) -> None:
+        """`step` takes the level and the values to serve, which are among those that it is `able` to."""
+        self._step, self._levels, self.able = step, levels, np.asarray(able)
+        self.spent, self._work_per_guess = 0.0, 1.0
+        self.found: Approximation | None = None
+        self.latest: Readings | None = None
+        self.cost: Array = np.zeros(())
+        """What had been spent when each value was last served."""
+        self._changes: list[Array] = [np.array(np.inf)] * 2
 
-    def work(self, steps: list[Step]) -> float:
-        return self._work_per_guess * sum(step.work(False) for step in steps) if steps else math.inf
+    @property
+    def ended(self) -> bool:
+        return not self._levels
 
-    def climb(self, steps: list[Step]) -> None:
-        """If the solver fails, the ladder ends."""
-        for step in steps:
-            readings, work = step.read(), step.work(True)
-            self.spent, self._work_per_guess = self.spent + work, work / step.work(False)
-            if not np.isfinite(readings.values).all():
-                self.level = self.height
+    def work(self, served: Array) -> float:
+        """A guess for `climb`."""
+        levels = self._next_levels()
+        return (
+            self._work_per_guess * sum(self._step(one, served).work(served, False) for one in levels)
+            or math.inf
+        )
+
+    def climb(self, served: Array) -> None:
+        """To the next level that has an error. If the solver fails, the ladder ends."""
+        if not self.found:
+            self.able = served
+        for level in self._next_levels():
+            step = self._step(level, served)
+            guess, readings, work = step.work(served, False), step.read(served), step.work(served, True)
+            self.spent, self._work_per_guess = self.spent + work, work / guess
+            if not np.isfinite(readings.values[:, served]).all():
+                self._levels = range(0)
                 return
-            if self._latest:
-                self._changes = [*self._changes[-1:], readings.change_from(self._latest)]
-            self._latest, self.level = readings, self.level + 1
-        value, rounding = readings.values[0], readings.rounding
-        error = np.maximum(remaining_error(*self._changes), readings.roughness) + rounding
-        lost = (np.abs(value) <= error) & (error < _LOST * readings.terms)
+            self._levels = self._levels[1:]
+            if self.latest:
+                changes = self._changes[1], readings.change_from(self.latest)
+                self._changes = [np.where(served, *pair) for pair in zip(changes, self._changes, strict=True)]
+            self.latest = readings.over(self.latest, served)
+        assert self.latest
+        self.cost = np.where(served, self.spent, self.cost)
+        value, rounding = self.latest.values[0], self.latest.rounding
+        error = (
+            np.maximum(remaining_error(*self._changes), self.latest.roughness) + self.latest.doubt + rounding
+        )
+        lost = (np.abs(value) <= error) & (error < _LOST * self.latest.terms)
         self.found = Approximation(value, error, np.where(lost, error, rounding))
+
+    def _next_levels(self) -> range:
+        return self._levels[: 1 if self.found else _LEAST_LEVELS]

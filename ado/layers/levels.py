@@ -1,22 +1,33 @@
 """The levels of the modes: how each one discretizes a given problem."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import compress
+from functools import reduce
+from itertools import compress, pairwise
 from typing import NamedTuple
 
+from ado.layers.bent_rays import AnglePanel
 from ado.layers.detectors import Detectors
 from ado.layers.modal import Modes
 from ado.layers.ordinates import Panel
 from ado.layers.reduction import Sampling
 from ado.layers.scales import Scales, clear_layers, emitting_indices, ray_indices, transport
+from ado.layers.scattering import Series
 from ado.layers.system import Directions
 from ado.problem import SPEED_OF_LIGHT, Request
 
 _GRAZING, _POLE, _CLEAR = 0.05, 0.15, 0.7
 """How strongly the rays crowd towards grazing, towards the pole, and towards grazing in a clear layer."""
+_BENT_GRAZING, _BENT_POLE = 0.12, 0.2
+_MOST_CUTS = 8
+"""More cones of directions than this get no panels of their own."""
+_LEAST_BENT_GRAZING = 0.01
+_NARROWEST_PANEL = 1e-3
 _LEAST_GRAZING = 1e-5  # rays nearer to grazing carry its square of the light
+FIRST_FOR_TOTALS = 2
 _MOST_SAMPLES = 8
+_WIDE = 30  # lengths of turning
 _SHARP = 6
 """From this q, in units of Scales.turning, the radiance has sharp features."""
 
@@ -54,6 +65,29 @@ LEVELS = (
 )
 
 
+class BentLevel(NamedTuple):
+    rays: float
+    """In a panel of a quarter circle."""
+    azimuths: int
+    lattice_step: float
+    roughness: float
+    """Relative. If the lattice shows more, it limits the values, and the next one is denser."""
+
+
+BENT_LEVELS = (
+    BentLevel(4.2, 3, 0.44, 3e-4),
+    BentLevel(5.5, 4, 0.38, 4e-5),
+    BentLevel(7.1, 5, 0.33, 8e-6),
+    BentLevel(8.9, 6, 0.29, 2e-6),
+    BentLevel(11, 7, 0.255, 5e-7),
+    BentLevel(13.5, 8, 0.225, 1e-7),
+    BentLevel(16.5, 10, 0.2, 3e-8),
+    BentLevel(20, 12, 0.175, 1e-8),
+    BentLevel(25, 14, 0.155, 1e-8),
+    BentLevel(31, 16, 0.135, 1e-8),
+)
+
+
 class Extent(NamedTuple):
     """How far the light reaches across the plane, and how fast it changes."""
 
@@ -71,16 +105,18 @@ class Extent(NamedTuple):
     @classmethod
     def steady(cls, detectors: Detectors) -> "Extent":
         """It serves any s with Re s >= 0."""
-        decay = Scales.of(detectors.request.stack).decay
-        return cls(max(decay, 2.0 ** math.floor(math.log2(0.03 / (detectors.farthest or 1)))), decay)
+        least, most = detectors.decays
+        # What a lattice misses at low q rings on through its spline, so near cells too need the wide light.
+        widest = max(detectors.farthest, _WIDE / Scales.of(detectors.request.stack).turning)
+        return cls(max(least, 2.0 ** math.floor(math.log2(0.03 / widest))), most)
 
 
 def first_level(request: Request) -> int:
     """The coarsest levels have too few rays to show a small error. Without a lattice they save no time."""
-    return 0 if request.in_space else 1 if request.fx and request.fx.lower.any() else 2
+    return 0 if request.in_space else 1 if request.fx and request.fx.lower.any() else FIRST_FOR_TOTALS
 
 
-def modes_for(detectors: Detectors, level: int, q: float, extent: Extent, least_q: float | None) -> Modes:
+def real_modes(detectors: Detectors, level: int, q: float, extent: Extent, least_q: float | None) -> Modes:
     """For wave numbers up to q in 1/mm.
 
     With `least_q` they are reduced to a basis for the wave numbers from there up, which pays for many solves.
@@ -92,9 +128,9 @@ def modes_for(detectors: Detectors, level: int, q: float, extent: Extent, least_
     onsets = tuple(in_clear if clear else streaming for clear in clear_layers(stack))
     share = min((q / min(onsets) / 3.2) ** 0.25, 1)
     orders = 1 + level + math.ceil((LEVELS[level].orders - level) * share) if q else 1
-    directions = Directions(_panels(detectors, level, q), orders, onsets)
+    directions = _with_series(Directions(_panels(detectors, level, q), orders, onsets), detectors)
     if least_q is None:
-        return Modes(directions)
+        return Modes(directions, detectors.deepest)
     ratio, turning = LEVELS[level].sample_ratio, Scales.of(stack).turning
     lowest = max(min(turning / 2, *onsets), least_q)
     pairs: list[tuple[float, complex]] = [(one, extent.shift) for one in _descending(q, lowest, ratio)]
@@ -103,7 +139,36 @@ def modes_for(detectors: Detectors, level: int, q: float, extent: Extent, least_
         rates = _descending(extent.fastest * slowness, turning / 4, ratio)
         pairs += [(min(max(turning, 2 * rate), q), extent.shift + 1j * rate / slowness) for rate in rates]
     sampling = Sampling(detectors.excitation, tuple(pairs), detectors.deepest, LEVELS[level].cutoff)
-    return Modes(directions, sampling)
+    return Modes(directions, detectors.deepest, sampling)
+
+
+def bent_modes(detectors: Detectors, level: int, q: float) -> Modes:
+    """For wave numbers up to q in 1/mm. Paths meet the real axis at each bound of a detector's cone."""
+    ends, cuts = ray_indices(detectors.excitation), detectors.channels.cuts
+    least = ends[0]
+    for cut in cuts if len(cuts) <= _MOST_CUTS else ():
+        if cut < ends[-1] and min(abs(cut - end) for end in (0, *ends)) > _NARROWEST_PANEL:
+            ends = sorted([*ends, cut])
+    panels = []
+    for inner, index in pairwise([0.0, *ends]):
+        grazing, in_clear = _grazing_cosine(detectors, index, q)
+        pole = math.inf if inner >= least else 2 * _pole_angle(detectors, q) / index
+        grazing = max(grazing, _LEAST_BENT_GRAZING)
+        panel = AnglePanel(inner, index, grazing, pole, (_CLEAR if in_clear else _BENT_GRAZING, _BENT_POLE))
+        share = float(panel.stretch(panel.top) / (math.pi / 2)) ** 0.6
+        panels.append(replace(panel, count=_count(one.rays * share for one in BENT_LEVELS[: level + 1])))
+    onsets = (1.0,) * len(detectors.request.stack.layers)
+    directions = Directions(tuple(panels), BENT_LEVELS[level].azimuths, onsets, bent=True)
+    return Modes(_with_series(directions, detectors), detectors.deepest)
+
+
+def _with_series(directions: Directions, detectors: Detectors) -> Directions:
+    media = (layer.medium for layer in detectors.request.stack.layers)
+    series = tuple(
+        Series.resolving(phases, directions.rays(medium.n)) if medium.mus else None
+        for medium, phases in zip(media, detectors.phases, strict=True)
+    )
+    return replace(directions, series=series)
 
 
 def _descending(first: float, least: float, ratio: float) -> list[float]:
@@ -115,32 +180,44 @@ def _descending(first: float, least: float, ratio: float) -> list[float]:
 
 def _panels(detectors: Detectors, level: int, q: float) -> tuple[Panel, ...]:
     excitation = detectors.excitation
-    layers, clear = excitation.stack.layers, clear_layers(excitation.stack)
-    ends, emitting = ray_indices(excitation), emitting_indices(excitation)
-    turning = Scales.of(excitation.stack).turning
-    thinnest = min((transport(one.medium) * one.thickness for one in layers if one.medium.mus), default=1)
-    if excitation.spread.isotropic:  # its light reaches a nearby plane on grazing rays
-        thinnest = min(thinnest, turning * detectors.channels.distance.min() or 1)
-    # Diffuse light is smooth at the pole, and crowded rays would only slow the first levels.
-    crowded = q > _SHARP * turning or level > 4
+    ends = ray_indices(excitation)
+    # Diffuse light is smooth at the pole, and crowded rays would only slow the levels.
+    crowded = q > _SHARP * Scales.of(excitation.stack).turning or bool(detectors.channels.cuts)
     result = []
-    for inner, index in zip([0.0, *ends], ends, strict=False):
-        grazing = min(max(thinnest, _LEAST_GRAZING), 0.03) if index in emitting else math.inf
-        weight = _GRAZING
-        gaps = [one.thickness for one in compress(layers, clear) if one.medium.n == index]
-        if gaps and q and index <= max(emitting):  # light runs along a clear layer to the farthest cell
-            grazing, weight = min(grazing, max(min(gaps) / (detectors.farthest or 20 / q), 1e-3)), _CLEAR
-        pole = math.inf if inner else (_pole_angle(detectors, q) / ends[0]) ** 2 / 2
-        panel = Panel(inner, index, grazing, pole, (weight, _POLE * crowded))
+    for inner, index in pairwise([0.0, *ends]):
+        grazing, in_clear = _grazing_cosine(detectors, index, q)
+        pole = math.inf if inner else (_pole_angle(detectors, q) / index) ** 2 / 2
+        panel = Panel(inner, index, grazing, pole, (_CLEAR if in_clear else _GRAZING, _POLE * crowded))
         length = float(panel.stretch(panel.top))
         share = length ** (0.7 if length < 1 else 0.9)
         if not inner:  # it spans more of the directions in a layer of its own index
-            share *= math.sqrt(max(math.asin(index / min([*emitting, ends[-1]])) / 0.8, 1))
-        count = 1
-        for one in LEVELS[1 : level + 1] or LEVELS[:1]:  # even a narrow panel gains a ray with each level
-            count = max(round(one.rays * share), count + 1)
-        result.append(replace(panel, count=count))
+            share *= math.sqrt(
+                max(math.asin(index / min([*emitting_indices(excitation), ends[-1]])) / 0.8, 1)
+            )
+        counts = (one.rays * share for one in LEVELS[1 : level + 1] or LEVELS[:1])
+        result.append(replace(panel, count=_count(counts)))
     return tuple(result)
+
+
+def _count(by_level: Iterable[float]) -> int:
+    """The rays of a panel at the last of the levels. Even a narrow panel gains one with each."""
+    return reduce(lambda count, wanted: max(round(wanted), count + 1), by_level, 1)
+
+
+def _grazing_cosine(detectors: Detectors, index: float, q: float) -> tuple[float, bool]:
+    """The least to resolve in a medium of this index, and whether a clear layer sets it."""
+    excitation = detectors.excitation
+    layers, emitting = excitation.stack.layers, emitting_indices(excitation)
+    thinnest = min((transport(one.medium) * one.thickness for one in layers if one.medium.mus), default=1)
+    if excitation.spread.isotropic:  # its light reaches a nearby plane on grazing rays
+        thinnest = min(thinnest, Scales.of(excitation.stack).turning * detectors.channels.distance.min() or 1)
+    grazing = min(max(thinnest, _LEAST_GRAZING), 0.03) if index in emitting else math.inf
+    gaps = [
+        one.thickness for one in compress(layers, clear_layers(excitation.stack)) if one.medium.n == index
+    ]
+    if gaps and q and index <= max(emitting):  # light runs along a clear layer to the farthest cell
+        return min(grazing, max(min(gaps) / (detectors.farthest or 20 / q), 1e-3)), True
+    return grazing, False
 
 
 def _pole_angle(detectors: Detectors, q: float) -> float:
@@ -152,5 +229,5 @@ def _pole_angle(detectors: Detectors, q: float) -> float:
         return peak
     finite_faces = stack.faces[stack.faces < math.inf]
     depth = min(max(2 * finite_faces[-1], detectors.deepest), 3 / scales.turning)
-    flight = max(depth, 1 / scales.streaming)
+    flight = max(depth, min(1 / scales.streaming, 2 * stack.thickness))
     return max(min(peak, detectors.finest / flight), 1e-4)

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ado.layers.convergence import Budget, converge
+from ado.layers.families import by_family
 from ado.layers.readings import Readings
 from ado.layers.scales import transport
 from ado.layers.scene import Scene
@@ -23,6 +24,8 @@ the extrapolation, the relative error is less than this."""
 
 
 def mean_time(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
+    if request.variants:
+        return by_family(request, lambda one: mean_time(one, tolerance, budget), together=False)
     speeds = _speeds(request)
     slowest = speeds.min()
     path = _means(request, np.full((1, speeds.size), slowest), tolerance.before_scaling(1 / slowest), budget)
@@ -31,6 +34,8 @@ def mean_time(request: Request, tolerance: Tolerance, budget: Budget) -> Estimat
 
 def mean_paths(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
     """With the layers on a last axis."""
+    if request.variants:
+        return by_family(request, lambda one: mean_paths(one, tolerance, budget), together=False)
     request = replace(request, sources=_from_the_face(request.sources))
     paths = _means(request, np.diag(_speeds(request)), tolerance, budget)
     return Estimate(np.moveaxis(paths.value, 0, -1), np.moveaxis(paths.error, 0, -1))
@@ -42,7 +47,7 @@ def _speeds(request: Request) -> Array:
 
 def _means(request: Request, speeds: Array, tolerance: Tolerance, budget: Budget) -> Estimate:
     """(row, cells...): the mean, in mm, of each row of speeds (row, layer) times the times in the layers."""
-    scene, (rate, analytic), rows = Scene(request), _slow_rate(request), len(speeds)
+    (rate, analytic), rows = _slow_rate(request), len(speeds)
     rates = np.repeat([rate] if analytic else [rate, 4 * rate], rows)
     turning = min(transport(layer.medium) or math.inf for layer in request.stack.layers)
 
@@ -55,9 +60,9 @@ def _means(request: Request, speeds: Array, tolerance: Tolerance, budget: Budget
         return Readings(means if analytic else 2 * means[:, :rows] - means[:, rows:], terms)
 
     s = 1j * rates[:, None] * np.resize(speeds, (rates.size, speeds.shape[1]))
-    ladder = scene.by_modes(s, lags, None if analytic else math.sqrt(rate * turning))
+    scene = Scene(request, tolerance, s, lags, None if analytic else math.sqrt(rate * turning))
     doubt = SLOW_LAG**2 if analytic else _ENDLESS_LAG
-    found = converge((rows, *request.shape), tolerance, budget, ladder, doubt=doubt)
+    found = converge((rows, *request.shape), tolerance, budget, scene.ladders(), doubt=doubt)
     return Estimate(np.maximum(found.value, 0), found.error)
 
 

@@ -2,19 +2,21 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ado.layers.eigenmodes import Eigenmodes
 from ado.layers.excitation import Excitation
-from ado.layers.joining import solve
+from ado.layers.joining import slice_modes, solve
 from ado.layers.ordinates import Ordinates
 from ado.layers.reduction import Sampling, reduced_bases
-from ado.layers.scattering import resolved_degree
-from ado.layers.system import Directions, System, discretize
+from ado.layers.scales import slices_seen
+from ado.layers.system import Directions, Optics, System, discretize
 from ado.numerics import Array
-from ado.problem.phase import PhaseFunction
+from ado.problem import Stack
 
 _BATCH_ENTRIES = 400_000
 
@@ -36,84 +38,112 @@ class Solution(NamedTuple):
     rays: tuple[Ordinates, ...]
 
 
+Batch = tuple[tuple[float, ...], tuple[tuple[complex, ...], ...]]
+"""Of q and s."""
+
+
+class Shared(NamedTuple):
+    """The eigenmodes of one stack's layers, for other stacks that have some of its media."""
+
+    stack: Stack
+    modes: dict[tuple[int, Batch], Eigenmodes]
+
+
 @dataclass(frozen=True)
 class Modes:
     """With `sampling`, the directions are reduced to a basis. It stays the same for every stack solved."""
 
     directions: Directions
+    deepest: float
+    """The depth in mm below which there is no source and no detector."""
     sampling: Sampling | None = None
 
-    def solve(self, excitation: Excitation, q: Array, s: Array) -> list[Solution]:
-        """In batches. q is (n,), and s is (n,) or (n, layer)."""
-        size = max(_BATCH_ENTRIES // (_system(self, excitation).largest ** 2 * len(excitation.slices)), 1)
-        rates = s.reshape(len(q), -1)
-        batches = (slice(start, start + size) for start in range(0, len(q), size))
-        return [_solution(self, excitation, tuple(q[one]), tuple(map(tuple, rates[one]))) for one in batches]
+    def solve(
+        self, excitation: Excitation, q: Array, s: Array, shared: Shared | None = None
+    ) -> list[Solution]:
+        """In batches. q is (n,) and ascends, and s is (n,) or (n, layer)."""
+        rates, seen = s.reshape(len(q), -1), slices_seen(excitation, q, s, self.deepest)
+        largest = _system(self, Optics.of(excitation)).largest
+        size = max(_BATCH_ENTRIES // (largest**2 * len(excitation.slices)), 1)
+        starts = np.union1d(np.arange(0, len(q), size), np.flatnonzero(np.diff(seen)) + 1)
+        solution = partial(_solution, shared=shared) if shared else _kept_solution
+        return [
+            solution(self, excitation, (tuple(q[a:b]), tuple(map(tuple, rates[a:b]))), int(seen[a]))
+            for a, b in pairwise([*starts, len(q)])
+        ]
 
-    def work(self, excitation: Excitation, solves: int, oscillating: bool, done: bool) -> float:
-        """Of the basis and of so many solves. Until they are `done`, the size of the basis is a guess."""
+    def work(self, excitation: Excitation, q: Array, s: Array, stacks: float, done: bool) -> float:
+        """Of the basis, and of each q with each s in so many stacks. Until `done`, its size is a guess."""
         layers = excitation.stack.layers
         sizes: list[float] = [self.directions.unknowns(layer.medium.n) for layer in layers]
-        media = {(layer.medium.phase, layer.medium.n) for layer in layers if layer.medium.mus}
-        total = 1e-3 * len(layers) + sum(_setting_up(self.directions, *one) for one in media)
+        total = 1e-3 * len(layers) * stacks + _setting_up(self.directions)
         if self.sampling:
-            total += sum(_solving(excitation, sizes, bool(np.iscomplex(s))) for _, s in self.sampling.pairs)
+            total += sum(_solving(excitation, sizes, bool(s.imag))[-1] for _, s in self.sampling.pairs)
             sizes = [basis.shape[1] for basis in _bases(self)] if done else [4 * size**0.6 for size in sizes]
-        return total + solves * _solving(excitation, sizes, oscillating)
+        seen = slices_seen(excitation, q, s, self.deepest)
+        return float(
+            total + stacks * len(s) * _solving(excitation, sizes, bool(s.imag.any()))[seen - 1].sum()
+        )
 
 
-def _setting_up(directions: Directions, phase: PhaseFunction, n: float) -> float:
-    """The work of a scattering matrix."""
-    degree = resolved_degree(phase, Ordinates.within(directions.panels, n))
-    return directions.orders * degree * (1.5e-5 + 3e-8 * degree)
+def _setting_up(directions: Directions) -> float:
+    """The work of the scattering matrices."""
+    orders = directions.orders * (2 if directions.bent else 1)
+    return sum(orders * one.terms * (1e-5 + 1.2e-8 * one.terms) for one in set(directions.series) if one)
 
 
-def _solving(excitation: Excitation, sizes: list[float], oscillating: bool) -> float:
-    """The work of one solve with so many unknowns in each layer."""
-    eigenproblems = sum(1e-4 + 2.7e-3 * (size / 100) ** 2.4 for size in sizes) * (2.7 if oscillating else 1)
-    joining = sum(
-        (3e-5 + 1e-3 * (sizes[part.layer] / 100) ** 2.6) * (2.5 if part.thickness < math.inf else 1)
-        for part in excitation.slices
-    )
-    return eigenproblems + joining
+def _solving(excitation: Excitation, sizes: list[float], oscillating: bool) -> Array:
+    """The work of one solve down to each slice, with so many unknowns in each layer."""
+    layers, _, thicknesses = np.transpose(excitation.slices)
+    size = np.take(sizes, layers.astype(int)) / 100
+    eigenproblems = (1e-4 + 2.7e-3 * size**2.4) * (2.7 if oscillating else 1) * np.diff(layers, prepend=-1)
+    return np.cumsum(eigenproblems + (3e-5 + 1e-3 * size**2.6) * np.where(thicknesses < np.inf, 2.5, 1))
 
 
-@lru_cache(maxsize=256)
 def _solution(
-    modes: Modes, excitation: Excitation, q: tuple[float, ...], s: tuple[tuple[complex, ...], ...]
+    modes: Modes, excitation: Excitation, batch: Batch, seen: int, shared: Shared | None = None
 ) -> Solution:
-    """Kept, since the reflectance, the transmittance and the absorption of one stack can share it."""
-    system, slices, rates = _system(modes, excitation), excitation.slices, np.array(s)
-    lights = solve(system, excitation, np.array(q), rates if rates.imag.any() else rates.real)
+    system, slices = _system(modes, Optics.of(excitation)), excitation.slices
+    q, s = map(np.array, batch)
+    s = s if s.imag.any() else s.real
+
+    def known(index: int) -> Eigenmodes | None:
+        layer = slices[index].layer
+        if not shared or shared.stack.layers[layer].medium != excitation.stack.layers[layer].medium:
+            return None
+        if (layer, batch) not in shared.modes or layer == excitation.source_layer:
+            shared.modes[layer, batch] = slice_modes(system, excitation, index, q, s)
+        return shared.modes[layer, batch]
+
+    lights = solve(system, excitation, q, s, seen, known)
     fluence = []
-    for part, light in zip(slices, lights, strict=True):
+    for part, light in zip(slices, lights, strict=False):
         weights = system.layers[part.layer].fluence @ (light.along + light.against)
         fluence.append(Exponentials(light.rates, weights * light.from_top, weights * light.from_bottom))
     top = lights[0].at(np.zeros(1))[1][..., 0] @ system.layers[0].to_rays.T
     bottom = np.zeros((len(q), system.rays[-1].size))
-    if slices[-1].thickness < math.inf:
+    if lights[-1].thickness < math.inf:
         bottom = lights[-1].at(np.array([slices[-1].thickness]))[0][..., 0] @ system.layers[-1].to_rays.T
     return Solution(fluence, (top, bottom), system.rays)
 
 
-def _system(modes: Modes, excitation: Excitation) -> System:
-    return (
-        _reduced_system(modes, excitation) if modes.sampling else _full_system(modes.directions, excitation)
-    )
+_kept_solution = lru_cache(maxsize=256)(_solution)
+"""The quantities of one stack can share it."""
 
 
-@lru_cache(maxsize=1)
-def _full_system(directions: Directions, excitation: Excitation) -> System:
-    return discretize(excitation.stack, directions, excitation.cosines)
+def _system(modes: Modes, optics: Optics) -> System:
+    return _reduced_system(modes, optics) if modes.sampling else _full_system(optics, modes.directions)
+
+
+_full_system = lru_cache(maxsize=2)(discretize)
 
 
 @lru_cache(maxsize=12)
-def _reduced_system(modes: Modes, excitation: Excitation) -> System:
-    bases = _bases(modes)
-    return _full_system(modes.directions, excitation).projected(bases)
+def _reduced_system(modes: Modes, optics: Optics) -> System:
+    return _full_system(optics, modes.directions).projected(_bases(modes))
 
 
 @lru_cache(maxsize=12)
 def _bases(modes: Modes) -> list[Array]:
     assert modes.sampling
-    return reduced_bases(_full_system(modes.directions, modes.sampling.excitation), modes.sampling)
+    return reduced_bases(_full_system(Optics.of(modes.sampling.excitation), modes.directions), modes.sampling)

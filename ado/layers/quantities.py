@@ -1,33 +1,29 @@
 """What leaves a stack, what it absorbs, and the fluence inside it: steady, modulated or after a pulse."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ado.layers.convergence import Budget, converge
 from ado.layers.excitation import Excitation
+from ado.layers.families import by_family
 from ado.layers.fresnel import diffuse_reflectivity
-from ado.layers.plan import FEW_SOLVES
 from ado.layers.pulses import in_time
 from ado.layers.readings import Readings
 from ado.layers.scene import Scene
 from ado.numerics import EPSILON, TINY, Array, Estimate, Tolerance
-from ado.problem import Request, Span
+from ado.problem import Request
 
 
 def solve(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
-    """The budget is for each of the sources."""
-    distinct = np.unique(request.fx.lower) if request.fx else np.zeros(1)
-    if request.fx and 1 < distinct.size <= FEW_SOLVES:
-        # They share no work, so each climbs only as far as it has to.
-        error = np.zeros(request.shape)
-        value = error.astype(complex if request.frequency else float)
-        for fx in distinct:
-            part = solve(replace(request, fx=Span.points(fx)), tolerance, budget.share(1 / distinct.size))
-            for whole, found in (value, part.value), (error, part.error):
-                np.copyto(whole, found, where=request.fx.lower == fx)
-        return Estimate(value, error)
+    """The budget is for each of the sources, and grows with the number of stacks."""
+    if request.variants and not request.of_differences:
+        return by_family(request, lambda one: _solve(one, tolerance, budget), together=request.time is None)
+    return _solve(request, tolerance, budget)
+
+
+def _solve(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
+    budget = budget.share(max(len(request.variants) / 3, 1))
     if request.time:
         return in_time(request, tolerance, budget)
     if request.frequency:
@@ -36,6 +32,8 @@ def solve(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
 
 
 def specular_reflectance(request: Request) -> Estimate:
+    if request.variants:
+        return by_family(request, specular_reflectance, together=False)
     stack, value = request.stack, 0.0
     for power, source in request.sources:
         excitation = Excitation.of(stack, source)
@@ -51,18 +49,22 @@ def _steady(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
         raise ValueError(
             "the steady fluence cannot be integrated to infinite depth where mua is 0: give z a finite bound"
         )
-    scene = Scene(request)
-    found = converge(request.shape, tolerance, budget, scene.by_modes(), scene.by_sweeps())
-    lost = (found.value < 0) & (-found.value <= found.error) & (request.fx is None)
+    scene = Scene(request, tolerance)
+    found = converge(request.shape, tolerance, budget, scene.ladders())
+    lost = (
+        (found.value < 0)
+        & (-found.value <= found.error)
+        & (request.fx is None and not request.of_differences)
+    )
     return Estimate(np.where(scene.infinite, np.inf, np.where(lost, 0.0, found.value)), found.error)
 
 
 def _modulated(request: Request, frequency: Array, tolerance: Tolerance, budget: Budget) -> Estimate:
-    """The steady value, which may need the sweeps, times the modes' ratio of modulated to steady light.
+    """The steady value, which may need bent rays, times the real rays' ratio of modulated to steady light.
 
-    The sharp rings that the modes blur are in both, and all but cancel in the ratio.
+    The sharp rings that real rays blur are in both, and all but cancel in the ratio.
     """
-    scene, (frequencies, which) = Scene(request), np.unique(frequency, return_inverse=True)
+    frequencies, which = np.unique(frequency, return_inverse=True)
     cells = which.reshape(frequency.shape), np.arange(request.cell_count).reshape(request.cell_shape)
 
     def in_cells(readings: Readings) -> Readings:
@@ -75,17 +77,19 @@ def _modulated(request: Request, frequency: Array, tolerance: Tolerance, budget:
         return in_cells(Readings(readings.values[:, 1:] / lit, terms))
 
     s = 2j * np.pi * frequencies
-    if s.all() and _is_endless(request):
-        return converge(request.shape, tolerance, budget, scene.by_modes(s, in_cells))
+    if s.any() if request.of_differences else s.all() and _is_endless(request):
+        return converge(request.shape, tolerance, budget, Scene(request, tolerance, s, in_cells).ladders())
     if not s.any():
-        steady = _steady(request.steady, tolerance, budget)
+        strictest = Tolerance(tolerance.rtol, np.min(tolerance.atol))
+        steady = _steady(request.steady, strictest, budget)
         value, error = (np.broadcast_to(part, request.shape) for part in (steady.value, steady.error))
         return Estimate(value.astype(complex), error.copy())
     steady = _steady(request.steady, tolerance * 0.5, budget.share(0.5))
-    size = np.where(scene.infinite, 0, np.abs(steady.value))
+    size = np.where(np.isinf(steady.value), 0, np.abs(steady.value))
     wanted = (tolerance * 0.5).before_scaling(size + 1e-100)
+    scene = Scene(request, wanted, np.append(0, s), ratio)
     for_ratios = budget.share(max(s.size / 5, 1) / 2)  # a long list of frequencies may take longer
-    factor = converge(request.shape, wanted, for_ratios, scene.by_modes(np.append(0, s), ratio))
+    factor = converge(request.shape, wanted, for_ratios, scene.on_real_rays())
     error = np.abs(factor.value) * steady.error + (size + steady.error) * factor.error
     value = np.where(scene.infinite, 0, steady.value) * factor.value
     return Estimate(np.where(scene.infinite, np.inf, value), np.asarray(error))

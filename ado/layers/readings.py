@@ -21,6 +21,13 @@ class Readings(NamedTuple):
     values by rougher rules of integration."""
     terms: Array
     """The size of the terms that were summed for each value."""
+    doubt: Array = np.zeros(())
+    """An error that the levels do not show."""
+
+    def over(self, earlier: "Readings | None", chosen: Array) -> "Readings":
+        """These for the chosen values, and the earlier ones for the rest."""
+        rest = earlier or Readings(np.zeros(()), np.zeros(()))
+        return Readings(*(np.where(chosen, new, old) for new, old in zip(self, rest, strict=True)))
 
     @property
     def roughness(self) -> Array:

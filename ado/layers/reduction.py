@@ -34,7 +34,7 @@ def reduced_bases(system: System, sampling: Sampling) -> list[Array]:
     slices = sampling.excitation.slices
     snapshots: list[list[Array]] = [[] for _ in system.layers]
     for q, s in sampling.pairs:
-        lights = solve(system, sampling.excitation, np.array([q]), np.array([s]))
+        lights = solve(system, sampling.excitation, np.array([q]), np.array([s]), len(slices))
         depths = [_depths(light) for light in lights]
         radiances = [np.vstack(light.at(z), dtype=complex) for light, z in zip(lights, depths, strict=True)]
         sizes = [np.abs(radiance).max(axis=(0, 1)) for radiance in radiances]

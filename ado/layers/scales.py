@@ -7,8 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from ado.layers.excitation import Excitation
+from ado.numerics import Array
 from ado.problem import Medium, Stack
 
+_OPAQUE = 16  # powers of e, each way
 _NEARLY_CLEAR = 1e-4  # mean free paths; such a layer sets the scales of a clear one
 
 
@@ -56,6 +58,29 @@ def _scales(medium: Medium, thickness: float) -> tuple[float, float, float]:
     rate = transport(medium)
     diffusive = 3 * medium.mua * rate
     return math.sqrt(diffusive / (1 + diffusive / medium.mut**2)), rate, math.sqrt(rate * medium.mut)
+
+
+def slices_seen(excitation: Excitation, q: Array, s: Array, deepest: float) -> Array:
+    """At each wave number, the number of slices down to that from whose bottom no light comes back to a depth
+    of `deepest` mm. The rate is a bound below that of a layer's slowest mode."""
+    added = excitation.added_attenuation(s).real.min(axis=0)
+    seen, fading = np.ones(q.shape, int), np.zeros(q.shape)
+    for layer, top, thickness in excitation.slices[:-1]:
+        medium = excitation.stack.layers[layer].medium
+        absorption, turning = medium.mua + added[layer], transport(medium) - medium.mua
+        fading += max(min(thickness, top + thickness - deepest), 0) * least_rate(
+            absorption, turning, medium.mus, q
+        )
+        seen += fading < _OPAQUE
+    return seen
+
+
+def least_rate(absorption: float, turning: float, mus: float, q: Array) -> Array:
+    """Light that diffuses fades at about q, light that is deflected slightly at √(q × turning), and none
+    faster than the unscattered. With a negative absorption, as in a pulse's tail, there is no such bound."""
+    if absorption < 0:
+        return np.zeros(q.shape)
+    return absorption + 0.5 * np.minimum(np.minimum(q, np.sqrt(q * turning)), mus)
 
 
 def ray_indices(excitation: Excitation) -> list[float]:

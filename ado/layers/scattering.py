@@ -5,12 +5,14 @@ matrices are symmetric, conserve light and never amplify it.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.special import erfc
+from scipy.special import erfc, legendre_p_all
 
 from ado.layers.fresnel import refracted
 from ado.layers.ordinates import Ordinates
@@ -35,7 +37,8 @@ class Scattering:
 
     def from_beam(self, cosine: float) -> Array:
         """(parity, ray): the sum and the difference of what a collision sends along and against a beam."""
-        terms = associated_legendre(0, len(self.projections) - 1, np.array([cosine])) * self.projections
+        degrees = np.arange(len(self.projections))[:, None]
+        terms = legendre_p_all(degrees.size - 1, cosine).T * np.sqrt(degrees + 0.5) * self.projections
         shares = 2 * np.array([terms[0::2].sum(axis=0), terms[1::2].sum(axis=0)])
         for panel, where in zip(self.rays.panels, self.rays.slices, strict=True):
             if self.rays.n * np.sqrt(1 - cosine**2) < panel.index:
@@ -45,13 +48,35 @@ class Scattering:
         return shares / shares[0].sum()
 
 
+class Series(NamedTuple):
+    """How a phase function's moments end. A plan fixes it, since a step in it would spoil a derivative."""
+
+    degree: int
+    """About which they are faded out."""
+    terms: int
+
+    @classmethod
+    def resolving(cls, phases: Iterable[PhaseFunction], rays: Ordinates) -> "Series":
+        """What the rays resolve at the pole, but no more than the peaks need at the accuracy of such rays."""
+        sizes = [np.abs(significant_moments(phase)) for phase in phases]
+        needed = max(np.flatnonzero(one > math.exp(-2.5 - rays.size / 10))[-1] for one in sizes)
+        degree = min(int(max(4 * rays.size, min(3 / rays.sine.min(), needed))), MAX_DEGREE // 2)
+        last = max(np.flatnonzero(one > _NEGLIGIBLE_MOMENT)[-1] for one in sizes)
+        return cls(degree, min(int(1.6 * degree), int(last)) + 2)
+
+
+class Kernel(NamedTuple):
+    phase: PhaseFunction
+    series: Series
+
+
 @lru_cache(maxsize=128)
-def scattering(phase: PhaseFunction, rays: Ordinates, orders: int) -> Scattering:
-    """With the azimuthal orders m < orders."""
-    moments, straight = peak_apart(phase, resolved_degree(phase, rays), _NEGLIGIBLE_MOMENT)
+def scattering(kernel: Kernel, rays: Ordinates, orders: int, odd_as_sine: bool) -> Scattering:
+    """With the azimuthal orders m < orders, of which the odd ones may be sin θ times the polynomials."""
+    moments, straight = _peak_apart(*kernel)
     cosine, weight, interpolation = _fine_rule(rays, moments.size)
-    # The radiance of an odd order is sin θ times a smooth function.
-    shapes = [interpolation, interpolation * np.sqrt(1 - cosine**2)[:, None] / rays.sine]
+    sines = np.sqrt(1 - cosine**2)[:, None] / rays.sine
+    shapes = [interpolation, interpolation * sines if odd_as_sine else interpolation]
     loss = np.empty((2, orders, rays.size, rays.size))
     for m in range(orders):
         weighted = weight[:, None] * shapes[m % 2]
@@ -66,23 +91,15 @@ def scattering(phase: PhaseFunction, rays: Ordinates, orders: int) -> Scattering
     return Scattering(rays, loss, projections, straight)
 
 
-def peak_apart(phase: PhaseFunction, degree: int, negligible: float) -> tuple[Array, float]:
+def _peak_apart(phase: PhaseFunction, series: Series) -> tuple[Array, float]:
     """The moments less those of a forward delta function, faded out about the degree, and its share.
 
     A series that simply ended would ring at wide angles, where a peaked phase function is faint.
     """
-    degrees = np.arange(int(1.6 * degree) + 2)
-    moments = phase.moments(degrees[-1])
-    straight = max(float(moments[degree : degree + 2].min()), 0.0)
-    moments = (moments - straight) * erfc(6 * (degrees / degree - 1)) / 2
-    return moments[: np.flatnonzero(np.abs(moments) > negligible)[-1] + 1], straight
-
-
-def resolved_degree(phase: PhaseFunction, rays: Ordinates) -> int:
-    """What the rays resolve at the pole, but no more than the peak needs for the accuracy of such rays."""
-    sizes = np.abs(significant_moments(phase))
-    needed = np.flatnonzero(sizes > math.exp(-2.5 - rays.size / 10))[-1]
-    return min(int(max(4 * rays.size, min(3 / rays.sine.min(), needed))), MAX_DEGREE // 2)
+    degree, terms = series
+    moments = phase.moments(max(degree + 1, terms))
+    straight = max(float(moments[degree : degree + 2].min()), 0.0) if terms > degree else 0.0
+    return (moments[:terms] - straight) * erfc(6 * (np.arange(terms) / degree - 1)) / 2, straight
 
 
 def _fine_rule(rays: Ordinates, degree: int) -> tuple[Array, Array, Array]:

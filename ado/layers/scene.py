@@ -1,21 +1,28 @@
 """A request's cells under all its sources, and the ladders of plans for steady or modulated light."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from ado.layers.detectors import Detectors
+from ado.layers.families import Interpolated
+from ado.layers.hankel import Crowding
 from ado.layers.ladder import Ladder, Step
-from ado.layers.levels import LEVELS, Extent, first_level
+from ado.layers.levels import BENT_LEVELS, FIRST_FOR_TOTALS, LEVELS, Extent, first_level
 from ado.layers.plan import Plan
 from ado.layers.readings import Readings
-from ado.layers.sweeps import settings
-from ado.numerics import Array
+from ado.layers.scales import Scales
+from ado.numerics import Array, Tolerance
 from ado.problem import Request
 
 Measure = Callable[[Readings], Readings]
 """From the light (rule, s, cells...) to the values that are wanted, which have the cells' axes last."""
+
+_NEAR = 3
+"""In flights, of 1/Scales.streaming each. Nearer to the source's axis light may still draw sharp rings, which
+all levels of real rays blur alike. So they are not used there."""
+_RING_NODES, _RING_GROWTH = 3.0, 1.6
+"""What a lattice gains for each factor e in q when it first proves rough, and the factor on that later."""
 
 
 def _steady(readings: Readings) -> Readings:
@@ -23,48 +30,90 @@ def _steady(readings: Readings) -> Readings:
 
 
 class Scene:
-    def __init__(self, request: Request) -> None:
+    def __init__(
+        self,
+        request: Request,
+        tolerance: Tolerance,
+        s: Array | None = None,
+        measure: Measure = _steady,
+        kappa: float | None = None,
+    ) -> None:
+        """For s of shape (n,) or (n, layer), or steady light. `kappa` is that of `Extent`."""
+        self._request, self._tolerance, self._measure, self._kappa = request, tolerance, measure, kappa
+        self._s = np.zeros(1) if s is None else s
         self._parts = [(power, Detectors(request, source)) for power, source in request.sources]
-        self._first_level = first_level(request)
-        across = request.in_space or (request.fx is not None and request.fx.lower.all())
-        self._sweepable = across and settings.resolves(request.stack)
         self.infinite = np.any([one.infinite for _, one in self._parts], axis=0)
         """These cells are read as 0."""
+        self._totals = request.fx.lower == 0 if request.fx else np.array(not request.in_space)
+        self._rough: dict[int, Array] = {}
+        """For each level of bent rays, the values at which its lattice was too rough."""
 
-    def by_modes(
-        self, s: Array | None = None, measure: Measure = _steady, kappa: float | None = None
-    ) -> Ladder:
-        """For s of shape (n,) or (n, layer), or steady light. `kappa` is that of `Extent`."""
-        s = np.zeros(1) if s is None else s
+    def ladders(self, wanted: Array | bool = True) -> list[Ladder]:
+        """For these cells. Bent flights have to fade by more than the modulation can make them grow."""
+        request, stack = self._request, self._request.stack
+        added = np.abs(self._parts[0][1].excitation.added_attenuation(self._s)).max()
+        if any(one.medium.mut < 2 * added for one in stack.layers if one.medium.mus):
+            return self.on_real_rays(wanted)
+        lengths = (one.source.profile.smooth_over(one.distances) for _, one in self._parts)
+        near = request.in_space & np.any(
+            [one * Scales.of(stack).streaming < _NEAR for one in lengths], axis=0
+        )
+        bent = self._ladder(self._bent_step, range(len(BENT_LEVELS)), wanted & ~self._totals)
+        return [*self.on_real_rays(wanted & ~near), bent]
 
-        def plan(detectors: Detectors, level: int) -> Plan:
-            steady = Extent.steady(detectors)
-            return Plan.by_modes(
-                detectors, level, Extent(kappa or steady.kappa, steady.decay, float(np.abs(s).max()), len(s))
-            )
+    def on_real_rays(self, wanted: Array | bool = True) -> list[Ladder]:
+        """Totals need no azimuth, so they are far cheaper alone."""
 
-        return Ladder(partial(self._step, plan, s, measure), len(LEVELS), self._first_level)
+        def step(level: int, served: Array) -> Step:
+            return self._step(lambda one: Plan.on_real_rays(one, level, self._extent(one)), served)
 
-    def by_sweeps(self) -> Ladder | None:
-        """For steady light. They have nothing to add where it is summed over the plane."""
-        step = partial(self._step, Plan.by_sweeps, np.zeros(1), _steady)
-        return Ladder(step, len(settings.LEVELS)) if self._sweepable else None
+        return [
+            self._ladder(step, range(first_level(self._request), len(LEVELS)), wanted & ~self._totals),
+            self._ladder(step, range(FIRST_FOR_TOTALS, len(LEVELS)), wanted & self._totals),
+        ]
 
-    def _step(
-        self,
-        plan_for: Callable[[Detectors, int], Plan],
-        s: Array,
-        measure: Measure,
-        level: int,
-        pending: Array,
-    ) -> Step:
-        parts = [(power, one, plan_for(one.serving(pending), level)) for power, one in self._parts]
+    def _bent_step(self, level: int, served: Array) -> Step:
+        """A critical angle draws sharp rings, which make the transform oscillate. So the lattice crowds for
+        the cells at which it has proved rough."""
+        rough = served * sum(self._rough.values())
 
-        def read() -> Readings:
+        def plan(detectors: Detectors) -> Plan:
+            crowding = None
+            if rough.any():
+                at_rings = detectors.serving(rough > 0)
+                nodes = _RING_NODES * _RING_GROWTH ** (rough.max() - 1)
+                crowding = Crowding(nodes, at_rings.finest, at_rings.farthest)
+            return Plan.on_bent_rays(detectors, level, self._extent(detectors), crowding)
+
+        def read(chosen: Array) -> Readings:
+            found = step.read(chosen)
+            too_rough = found.roughness > BENT_LEVELS[level].roughness * np.abs(found.values[0])
+            self._rough[level] = self._rough.get(level, False) | (chosen & too_rough)
+            return found
+
+        step = self._step(plan, served)
+        return Step(read, step.work)
+
+    def _extent(self, detectors: Detectors) -> Extent:
+        kappa, decay, *_ = Extent.steady(detectors)
+        return Extent(self._kappa or kappa, decay, float(np.abs(self._s).max()), len(self._s))
+
+    def _step(self, plan_for: Callable[[Detectors], Plan], served: Array) -> Step:
+        parts = [(power, one, plan_for(one.serving(served))) for power, one in self._parts]
+
+        def read(chosen: Array) -> Readings:
             values = terms = np.zeros(())
             for power, detectors, plan in parts:
-                found = plan.evaluate(detectors, s)
+                found = plan.evaluate(detectors.serving(chosen), self._s)
                 values, terms = values + power * found.values, terms + power * found.terms
-            return measure(Readings(values * ~self.infinite, terms * ~self.infinite))
+            return self._measure(Readings(values * ~self.infinite, terms * ~self.infinite))
 
-        return Step(read, lambda done: max(plan.work(detectors, s, done) for _, detectors, plan in parts))
+        def work(chosen: Array, done: bool) -> float:
+            return max(plan.work(one.serving(chosen), self._s, done) for _, one, plan in parts)
+
+        return Step(read, work)
+
+    def _ladder(self, step: Callable[[int, Array], Step], levels: range, able: Array) -> Ladder:
+        if self._request.variants and not self._request.of_differences:
+            step = Interpolated(step, self._request, self._tolerance)
+        return Ladder(step, levels, able)

@@ -4,11 +4,13 @@ Those of stacks were set on the seeds below 3000 of benchmarks/ordinary_requests
 others by benchmarks/layers_honesty.py. tests/layers/test_honesty.py fails without any one of them.
 """
 
-LATEST_CHANGE = 2.0
-"""The error, over the last change between levels. At a sharp ring a level leaves 2/3 of the error of the one
-before, and all further changes then add up to this."""
-EARLIER_CHANGE = 0.15
-"""The same for the change before that, since two levels can agree by chance."""
+LATEST_CHANGE = 1.5
+"""The error, over the last change between levels. In a steep tail or at a sharp ring a level may leave 3/5 of
+the error of the one before, and all further changes then add up to this."""
+EARLIER_CHANGE = 0.125
+"""The least error, over the change before the last, since two levels can agree by chance."""
+BETWEEN_STACKS = 2.0
+"""The error of what is interpolated between the stacks of one call, over the worst that its tests show."""
 FRONT = 0.025
 """The relative error of a pulse when it has lasted as long as its first light took to come. It was set
 against Monte Carlo, since no level resolves that front."""

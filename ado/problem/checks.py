@@ -1,6 +1,8 @@
 """From a caller's arguments to a request. Each error names its cause, before any work."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from ado.problem.span import Span
 from ado.problem.stack import Layer, Stack, checked_stack, without_faint_scattering
 
 Coordinate = ArrayLike | Bins | None
+Geometry = Medium | Stack | Sequence[Stack]
 
 _ROUNDING = 1e-9
 """Bounds that are sums of decimal fractions may pass a limit by this share."""
@@ -25,11 +28,34 @@ _SIZES = {"rho": _ACROSS, "x": _ACROSS, "y": _ACROSS, "z": _DOWN, "fx": (0, 1e9)
 
 
 def checked_request(
-    geometry: Medium | Stack,
+    geometry: Geometry,
     source: Source | DiffuseLight,
     quantity: str,
     aperture: float | None = None,
     **coordinates: Coordinate,
+) -> Request:
+    if not isinstance(geometry, list | tuple | np.ndarray):
+        return _checked(geometry, source, quantity, aperture, coordinates)  # type: ignore[arg-type]
+    if not len(geometry):
+        raise ValueError("the list of stacks is empty")
+    stacks: list[Stack] = []
+    for index, stack in enumerate(geometry):
+        try:
+            request = _checked(checked_stack(stack), source, quantity, aperture, coordinates)
+        except ValueError as error:
+            raise ValueError(f"stacks[{index}]: {error}") from None
+        stacks.append(request.stack)
+        if (count := len(stack.layers)) != len(stacks[0].layers):
+            raise ValueError(f"stacks[{index}] has {count} layers, but stacks[0] has {len(stacks[0].layers)}")
+    return replace(request, geometry=stacks[0]).for_variants([((1.0, stack),) for stack in stacks])
+
+
+def _checked(
+    geometry: Medium | Stack,
+    source: Source | DiffuseLight,
+    quantity: str,
+    aperture: float | None,
+    coordinates: dict[str, Coordinate],
 ) -> Request:
     spans: dict[str, Any] = {
         name: _span(name, given) for name, given in coordinates.items() if given is not None

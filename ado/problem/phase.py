@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -238,12 +238,15 @@ def series_density(moments: Array, cosine: Array) -> Array:
 
 
 def has_closed_form(phase: PhaseFunction) -> bool:
+    """Then its density takes complex cosines too."""
     return isinstance(phase, HenyeyGreenstein | TwoTermHenyeyGreenstein | Gegenbauer)
 
 
-def continued_density(phase: PhaseFunction, cosine: Array, degree: int) -> Array:
-    """At complex cosines. Without a closed form, it is that of the series up to the degree."""
-    return phase.density(cosine) if has_closed_form(phase) else series_density(phase.moments(degree), cosine)
+def with_g(phase: PhaseFunction, g: float) -> PhaseFunction | None:
+    """The one of its family that has this g, or None if it has no g."""
+    if isinstance(phase, HenyeyGreenstein | TruncatedHenyeyGreenstein | Gegenbauer):
+        return replace(phase, g=g)
+    return HenyeyGreenstein(g) if isinstance(phase, Isotropic) else None
 
 
 def without_false_negatives(light: Array, phase: PhaseFunction) -> Array:

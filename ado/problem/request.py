@@ -1,6 +1,7 @@
 """What is asked of the solver. `checks.checked_request` makes one from a caller's arguments."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,9 @@ from ado.problem.emitter import Emitter, Sources
 from ado.problem.medium import Medium
 from ado.problem.span import Span
 from ado.problem.stack import Stack
+
+Mixture = tuple[tuple[float, Stack], ...]
+"""Pairs of weight and stack, whose values are summed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,10 @@ class Request:
     time: Span | None = None
     frequency: Span | None = None
     aperture: float = math.inf
+    variants: tuple[Mixture, ...] = ()
+    """If there are any, their values stand along a first axis, and `geometry` is a stack like theirs."""
+    stack_index: Span | None = None
+    """The coordinate along that axis."""
 
     @property
     def medium(self) -> Medium:
@@ -51,6 +59,24 @@ class Request:
     def stack(self) -> Stack:
         assert isinstance(self.geometry, Stack)
         return self.geometry
+
+    @property
+    def stacks(self) -> tuple[Stack, ...]:
+        """All that have to be solved."""
+        return tuple(stack for mixture in self.variants for _, stack in mixture) or (self.stack,)
+
+    @property
+    def of_differences(self) -> bool:
+        return any(len(mixture) > 1 for mixture in self.variants[:1])
+
+    def for_stacks(self, stacks: Sequence[Stack]) -> "Request":
+        """One stack alone gets no axis."""
+        alone = replace(self, geometry=stacks[0], variants=(), stack_index=None)
+        return alone.for_variants([((1.0, stack),) for stack in stacks]) if len(stacks) > 1 else alone
+
+    def for_variants(self, mixtures: Sequence[Mixture]) -> "Request":
+        index = np.arange(len(mixtures)).reshape(-1, *[1] * len(self.shape))
+        return replace(self, variants=tuple(mixtures), stack_index=Span.points(index))
 
     @property
     def power(self) -> float:
@@ -132,3 +158,8 @@ class Request:
         if self.rho:
             return self.rho.gap(math.hypot(x, y)) if self.rho.binned else np.hypot(self.rho.gap(x), y)
         return np.zeros(())
+
+    def reach_across(self, source: Emitter) -> Array:
+        """A bound on the same distance to the farthest part of each cell."""
+        spans = [span for span in (self.rho, self.x, self.y) if span]
+        return np.asarray(sum(np.abs(span).max(axis=0) for span in spans) + math.hypot(*source.position[:2]))

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 
 import ado
+from ado.layers.detectors import Detectors
+from ado.layers.levels import Extent
+from ado.layers.plan import Plan
 
 COORDINATES = ["rho", "z", "fx", "frequency", "time"]
 
@@ -36,3 +39,15 @@ def solve_group(rows, rtol=None):
     where = {name: np.array(rows[name]) for name in first["axes"].split()}
     stack = stack_of(first["layers"], first["n_above"], first["n_below"])
     return getattr(ado, first["quantity"])(stack, **where, rtol=rtol)
+
+
+def plan_at(detectors, level, bent=False):
+    if bent:
+        return Plan.on_bent_rays(detectors, level, Extent.steady(detectors), None)
+    return Plan.on_real_rays(detectors, level)
+
+
+def at_level(request, level, bent=False):
+    """The steady values of one plan."""
+    detectors = Detectors(request, request.sources[0][1])
+    return plan_at(detectors, level, bent).evaluate(detectors, np.zeros(1)).values[0, 0]

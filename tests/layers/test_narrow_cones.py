@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from stacks import stack_of
+from stacks import at_level, stack_of
 
 import ado
-from ado.layers.scene import Scene
 from ado.problem.checks import checked_request
 
 TISSUE = stack_of("0.1:2:0.5:1.4:inf")
@@ -31,9 +30,9 @@ def test_near_grazing_the_light_falls_as_the_square_of_the_cosine():
     assert_allclose(narrow, wider, rtol=1e-4)
 
 
-def test_the_sweeps_resolve_narrow_bins_too():
+def test_bent_rays_resolve_narrow_bins_too():
     widths, grazing = np.array([1e-3, 1e-12]), np.array([1e-4, 1e-8])
     angle = ado.Bins([0, 0, *(np.pi / 2 - grazing)], [*widths, np.pi / 2, np.pi / 2])
     request = checked_request(TISSUE, ado.PencilBeam(), "reflectance", rho=ado.Bins(0, 0.3), angle=angle)
-    value = Scene(request).by_sweeps().step(0, True).read().values[0] / [1, 1, *grazing**2]
+    value = at_level(request, 2, bent=True) / [1, 1, *grazing**2]
     assert_allclose(value[1::2], value[::2], rtol=1e-3)

@@ -4,11 +4,10 @@ import warnings
 
 import numpy as np
 import pytest
-from stacks import stack_of
+from stacks import plan_at, stack_of
 
 import ado
 from ado.layers.detectors import Detectors
-from ado.layers.ladder import Ladder
 from ado.layers.plan import Plan
 from ado.problem.checks import checked_request
 
@@ -33,13 +32,13 @@ def near_the_usual(plan, name, shares):
 @pytest.mark.parametrize("name", USUAL)
 def test_a_plan_is_a_smooth_function_of_the_stack(name):
     """Its own error is about 1e-3, so any choice that it made anew would show far above this."""
-    values = near_the_usual(Plan.by_modes(detectors(), 1), name, 1 + 2e-3 * np.arange(-2, 3))
+    values = near_the_usual(plan_at(detectors(), 1), name, 1 + 2e-3 * np.arange(-2, 3))
     assert (abs(np.diff(values, 4, axis=0)) < 1e-8 * values[0]).all()
 
 
-@pytest.mark.parametrize("plan_by", [Plan.by_modes, Plan.by_sweeps])
-def test_a_plan_gives_the_slope_against_mua(plan_by):
-    less, more = near_the_usual(plan_by(detectors(), 2), "mua", [0.95, 1.05])
+@pytest.mark.parametrize("bent", [False, True])
+def test_a_plan_gives_the_slope_against_mua(bent):
+    less, more = near_the_usual(plan_at(detectors(), 2, bent), "mua", [0.95, 1.05])
     paths = ado.mean_paths(stack_of(TISSUE.format(**USUAL)), rho=[1, 3], rtol=1e-3).value[:, 0]
     assert np.log(less / more) / 0.01 == pytest.approx(paths, rel=2e-3)
 
@@ -69,15 +68,15 @@ def test_a_low_frequency_is_near_the_steady_value():
 
 def test_a_value_that_is_lost_in_the_tail_takes_no_long_climb(monkeypatch):
     """It is about 1e-50, and the terms that sum to it are 1e-5."""
-    levels, climb = [], Ladder.climb
-    monkeypatch.setattr(Ladder, "climb", lambda self, steps: (levels.extend(steps), climb(self, steps)))
+    levels, evaluate = [], Plan.evaluate
+    monkeypatch.setattr(Plan, "evaluate", lambda *given: (levels.append(given), evaluate(*given))[1])
     found = ado.reflectance(stack_of("2:2:0.5:1.4:inf"), rho=40)
     assert found.value <= found.error < 1e-12
     assert len(levels) <= 5
 
 
 def test_a_warning_says_that_the_work_has_a_limit(monkeypatch):
-    monkeypatch.setattr(ado.api.defaults, "BUDGET", ado.layers.Budget(work=1e-3, enough=1e-3))
+    monkeypatch.setattr(ado.api.defaults, "BUDGET", ado.layers.Budget(work=1e-3, patience=1e-3, enough=1e-3))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         ado.reflectance(THIN, fx=2)

@@ -1,12 +1,15 @@
 """When light can first reach each cell of a stack, by Fermat's principle."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ado.layers.excitation import Excitation
 from ado.numerics import Array
-from ado.problem import SPEED_OF_LIGHT, Emitter, Request
+from ado.problem import SPEED_OF_LIGHT, Emitter, Layer, Request, Stack
 
 _RAYS = 48
+_SPARE = 1.1  # values are also read a little later, to judge their error
 
 
 def arrivals(request: Request, source: Emitter) -> tuple[Array, float]:
@@ -30,6 +33,22 @@ def arrivals(request: Request, source: Emitter) -> tuple[Array, float]:
             shortest = np.minimum(shortest, _optical_path(direct + 2 * detour, indices, across, n))
     soonest = excitation.delay + float((direct @ indices).min()) / SPEED_OF_LIGHT
     return excitation.delay + shortest / SPEED_OF_LIGHT, soonest
+
+
+def within_reach(request: Request, source: Emitter, time: float) -> Request:
+    """The request without the faces from which no light can have come back to a cell by this time."""
+    if request.variants:
+        return request
+    stack, deepest = request.stack, max(source.position[2], request.depths.upper.max())
+    indices = [layer.medium.n for layer in stack.layers]
+    start = max(source.position[2], 0)
+    for count, face in enumerate(stack.faces[1:], start=1):
+        heights = 2 * np.minimum(stack.faces, face)
+        heights -= np.minimum(stack.faces, start) + np.minimum(stack.faces, deepest)
+        if deepest < face < np.inf and np.diff(heights) @ indices > _SPARE * SPEED_OF_LIGHT * time:
+            layers = [*stack.layers[: count - 1], Layer(stack.layers[count - 1].medium)]
+            return replace(request, geometry=Stack(layers, stack.n_above))
+    return request
 
 
 def _optical_path(heights: Array, indices: Array, across: Array, limit: float) -> Array:

@@ -2,10 +2,12 @@
 
 import heapq
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ado.layers.detectors import Detectors
 from ado.layers.excitation import Excitation
 from ado.numerics import Array
 from ado.problem import SPEED_OF_LIGHT, Span
@@ -40,10 +42,6 @@ class Echoes:
         """The energy that leaves through the top (0) or the bottom (1) in each of a row of gates."""
         when, energy = np.reshape(self._exits[side], (-1, 2)).T
         return ((times.lower[:, None] <= when) & (when < times.upper[:, None])) @ energy
-
-    def energy_after(self, time: float) -> float:
-        """That of the passes which set out later."""
-        return self.neglected + sum(one.energy for one in self._passes if one.time > time)
 
     def within(self, depths: Span, factors: list[float], times: Span) -> Array:
         """(time, depth): the fluence times each layer's factor, integrated over any bins and gates."""
@@ -107,3 +105,41 @@ class Echoes:
 def _attenuated_length(length: Array, rate: float) -> Array:
     """∫ exp(−rate x) dx from 0 to each length, which may be infinite."""
     return -np.expm1(-rate * length) / rate if rate else length
+
+
+_echoes = lru_cache(maxsize=8)(Echoes)
+
+
+def unscattered(detectors: Detectors, times: Span) -> tuple[Array, Array]:
+    """A beam's own light over the whole plane, for each cell and time, and a bound on the echoes left out."""
+    request, excitation = detectors.request, detectors.excitation
+    if not excitation.spread.collimated:
+        return np.zeros(()), np.zeros(())
+    if request.stack_index:
+        beam = neglected = np.zeros(())
+        for variant, mixture in enumerate(request.variants):
+            for weight, stack in mixture:
+                alone = unscattered(Detectors(request.for_stacks([stack]), detectors.source), times)
+                share = weight * (request.stack_index.lower == variant)
+                beam, neglected = beam + share * alone[0], neglected + np.abs(share) * alone[1]
+        return beam, neglected
+    echoes, (row, when) = _echoes(excitation), times.distinct()
+    if request.escaping:
+        side, channels = int(request.quantity == "transmittance"), detectors.channels
+        whole = excitation.beam(np.zeros(1)).leaving[0, side]
+        shares = (channels.unscattered(np.zeros(1))[0] / (whole or 1))[channels.index]
+        return echoes.leaving(side, row)[when] * shares, echoes.neglected * shares * times.binned
+    (depths, index), absorbed = request.depths.distinct(), request.quantity == "absorption"
+    factors = [layer.medium.mua if absorbed else 1.0 for layer in request.stack.layers]
+    table = echoes.within(depths, factors, row) / (depths.length if request.z else 1)
+    return table[when, index], np.array(echoes.neglected * max(factors) * times.binned)
+
+
+def passing_after(detectors: Detectors, time: float) -> float:
+    """The most of the beam's energy that passes the depth of any cell after this time."""
+    request, echoes = detectors.request, _echoes(detectors.excitation)
+    later = Span(np.array([time]), np.array([np.inf]))
+    if request.escaping:
+        return echoes.neglected + echoes.leaving(int(request.quantity == "transmittance"), later).item()
+    factors = [1.0] * len(request.stack.layers)
+    return echoes.neglected + float(echoes.within(request.depths.distinct()[0], factors, later).max())

@@ -8,8 +8,8 @@ import numpy as np
 from ado.layers.detectors import Detectors
 from ado.layers.excitation import Excitation
 from ado.layers.plan import Plan
-from ado.layers.pulses.echoes import Echoes
-from ado.layers.scales import Scales, transport
+from ado.layers.pulses.echoes import passing_after
+from ado.layers.scales import transport
 from ado.problem import SPEED_OF_LIGHT, Emitter, Layer, Request, Span, Stack
 
 _SCAN_LEVEL = 2
@@ -34,7 +34,7 @@ def fading_rate(stack: Stack, source: Emitter, latest: float) -> float:
         return least
     each_layer = Request(stack, ((1.0, source),), "fluence", layer=Span.points(np.arange(len(stack.layers))))
     detectors, rates = Detectors(each_layer, source), np.arange(least + 1 / latest, most, 1 / latest)
-    plan, fluence = Plan.by_modes(detectors, _SCAN_LEVEL), np.zeros((0, len(stack.layers)))
+    plan, fluence = Plan.on_real_rays(detectors, _SCAN_LEVEL), np.zeros((0, len(stack.layers)))
     for start in range(0, rates.size, _SCAN_BATCH):
         with np.errstate(all="ignore"):  # past the pole anything may happen
             fluence = np.vstack(
@@ -63,21 +63,22 @@ def least_wave_number(excitation: Excitation, rate: float) -> float:
 
 
 @lru_cache(maxsize=8)
-def smooth_length(excitation: Excitation, soonest: float, time: float) -> float:
+def smooth_length(detectors: Detectors, soonest: float, time: float) -> float:
     """Over which the light is smooth across the plane at this time in s, or 0.
 
     Only the light that has just left the source or its beam is sharp about the axis. It comes at `soonest`,
     and again with each echo of the beam.
     """
+    excitation = detectors.excitation
     since, media = time - soonest, [layer.medium for layer in excitation.stack.layers]
     if since <= 0 or not excitation.spread.collimated:
         return 0.0
-    if Echoes(excitation).energy_after(soonest + since / 3) > _FAINT_ECHO:
+    if passing_after(detectors, soonest + since / 3) > _FAINT_ECHO:
         return 0.0
     path = SPEED_OF_LIGHT * since / max(medium.n for medium in media)
     spread = 1 / math.hypot(1 / path, math.sqrt(3 * max(map(transport, media)) / path))
     # Diffuse light has no wave number above a few over its spread, far below what a lattice resolves.
-    return spread * min(Scales.of(excitation.stack).turning * path / 2, _DIFFUSE_BLUR)
+    return spread * _DIFFUSE_BLUR
 
 
 def _absorption_rate(layer: Layer) -> float:

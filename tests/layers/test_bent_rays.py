@@ -1,4 +1,4 @@
-"""The solver for barely scattered light, against closed forms, the modes and Monte Carlo."""
+"""Barely scattered light, against closed forms, real rays and Monte Carlo."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -6,13 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.polynomial import legendre
 from scipy.integrate import quad
-from stacks import stack_of
+from stacks import at_level, stack_of
 
 import ado
-from ado.layers.scene import Scene
-from ado.layers.sweeps.flights import Flights, source_rows
+from ado.layers.bent_rays import Azimuths
 from ado.problem.checks import checked_request
 
 ANGLES = np.linspace(0, np.pi, 400)
@@ -33,23 +31,11 @@ def fresnel(angle, n):
     return (across**2 + along**2) / 2
 
 
-@pytest.mark.parametrize("a", [1e-6, 0.3 + 2j, 7.9, 0.01 + 7.9j, 8.1, 1 - 40j])
-def test_a_flight_is_exact_for_a_polynomial_source(a):
-    source, entering = np.random.default_rng(0).normal(size=8), 0.7
-    nodes, weights = legendre.leggauss(120)
-
-    def radiance(x):
-        t = (x + 1) * (nodes + 1) / 2 - 1
-        return entering * np.exp(-a * (x + 1)) + (x + 1) / 2 * weights @ (
-            legendre.legval(t, source) * np.exp(-a * (x - t))
-        )
-
-    flights = Flights(np.full((1, 1, 1), a, complex), 8)
-    rows = (source_rows(8) @ source).astype(complex).reshape(-1, 1, 1, 1, 1)
-    leaving = flights.emit(rows) + flights.across * entering
-    expected = (np.arange(8) + 0.5) * (weights * [radiance(x) for x in nodes] @ legendre.legvander(nodes, 7))
-    assert leaving.item() == pytest.approx(radiance(1), rel=1e-9)
-    assert flights.radiance(rows, entering).ravel() == pytest.approx(expected, rel=1e-8)
+@pytest.mark.parametrize("count", [3, 4, 7, 12])
+def test_the_bent_azimuths_integrate_the_lowest_powers_of_the_cosine(count):
+    rule = Azimuths(count)
+    assert [rule.weights @ rule.nodes**power for power in range(3)] == pytest.approx([1, 0, 0.5], abs=1e-12)
+    assert (rule.nodes.imag < 0).all()  # so that exp(−i q ρ cos φ) fades
 
 
 @pytest.mark.slow
@@ -104,7 +90,7 @@ def test_a_deep_source_at_a_low_albedo_sees_an_infinite_medium(kind):
 
 
 def random_request(seed):
-    """A wide beam or wide cells, for which the modes are accurate too."""
+    """A wide beam or wide cells, for which real rays are accurate too."""
     rng, layers = np.random.default_rng(seed), []
     for number in range(1 + seed % 3):
         mua, mus = (0, 0) if number == seed % 2 + 1 else (rng.choice([0, 0.5]), rng.uniform(3, 6))
@@ -135,13 +121,9 @@ def random_request(seed):
 @pytest.mark.parametrize(
     "seed", [0, 1, 3, 4, *(pytest.param(seed, marks=pytest.mark.slow) for seed in [2, *range(5, 30)])]
 )
-def test_the_sweeps_agree_with_the_modes(seed):
-    scene = Scene(random_request(seed))
-    swept, modes = (
-        ladder.step(level, True).read().values[0]
-        for ladder, level in [(scene.by_sweeps(), 2), (scene.by_modes(), 4)]
-    )
-    assert swept == pytest.approx(modes, rel=1e-3)
+def test_bent_rays_agree_with_real_ones(seed):
+    request = random_request(seed)
+    assert at_level(request, 3, bent=True) == pytest.approx(at_level(request, 4), rel=1e-3)
 
 
 RINGS = pd.read_csv(Path(__file__).parents[1] / "data" / "thin_stacks.csv").groupby("layers", sort=False)
@@ -160,7 +142,7 @@ def against_monte_carlo(layers, rtol):
 @pytest.mark.slow
 @pytest.mark.parametrize("layers", RINGS.groups)
 def test_thin_stacks_agree_with_monte_carlo_in_every_ring(layers):
-    """The modes alone give a mean square of 20 for the first stack, and miss a ring by 3 %."""
+    """Real rays alone give a mean square of 20 for the first stack, and miss a ring by 3 %."""
     # Between glass slides it takes more work than the usual limit, which an rtol below the default raises.
     for _, differences in against_monte_carlo(layers, 2e-5 if "/" in layers else None):
         assert np.mean(differences**2) < 2.2  # chance exceeds this once in a thousand

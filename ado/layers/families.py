@@ -1,0 +1,171 @@
+"""Many stacks in one call. Like stacks share their plans, and the finer levels are solved for only a few.
+
+What a level changes is small, and varies smoothly from stack to stack. So it is interpolated between the
+stacks that were solved, and tested on further ones.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.interpolate import RBFInterpolator
+
+from ado.layers.ladder import Step
+from ado.layers.readings import Readings
+from ado.layers.scales import Scales, clear_layers
+from ado.numerics import TINY, Array, Estimate, Tolerance, margins
+from ado.problem import Request, Stack
+from ado.problem.phase import with_g
+
+_WIDEST = math.log(6)
+"""The most by which the scales of the stacks that share a plan may differ."""
+_FIRST_SOLVED, _LEAST_TESTED = 3, 3
+_MOST_INTERPOLATED = 300
+"""If so many stacks do not give the rest, all are solved."""
+_SHARE = 0.15
+"""Of the tolerance, for the interpolation at each level."""
+
+
+def by_family(request: Request, solve: Callable[[Request], Estimate], together: bool) -> Estimate:
+    """`solve` gets one stack at a time, or with `together` also families of them."""
+    stacks = request.stacks
+    parts: dict[int, tuple[Array, Array]] = {}
+    for members in _families(stacks) if together else np.arange(len(stacks))[:, None]:
+        found = solve(request.for_stacks([stacks[i] for i in members]))
+        rows = (
+            zip(found.value, found.error, strict=True) if members.size > 1 else [(found.value, found.error)]
+        )
+        parts |= dict(zip(members.tolist(), rows, strict=True))
+    return Estimate(*(np.array([parts[i][part] for i in range(len(stacks))]) for part in (0, 1)))
+
+
+def _families(stacks: tuple[Stack, ...]) -> Iterator[Array]:
+    """The indices of each one's members. The first is the most central, for which the plans are made."""
+    kinds: dict[object, list[int]] = {}
+    for index, stack in enumerate(stacks):
+        kinds.setdefault(_kind(stack), []).append(index)
+    waiting = [np.array(members) for members in kinds.values()]
+    while waiting:
+        members = waiting.pop()
+        logs = np.log([_scales(stacks[i]) for i in members])
+        offsets = logs - (logs.max(axis=0) + logs.min(axis=0)) / 2
+        widest = offsets.max(axis=0).argmax()
+        if 2 * offsets[:, widest].max() > _WIDEST:
+            waiting += [members[offsets[:, widest] < 0], members[offsets[:, widest] >= 0]]
+        else:
+            yield np.roll(members, -np.linalg.norm(offsets, axis=1).argmin())
+
+
+def _kind(stack: Stack) -> object:
+    """What the members of a family have in common. Phase functions may differ in g alone."""
+    media = [layer.medium for layer in stack.layers]
+    phases = [with_g(one.phase, 0.5) or one.phase for one in media]
+    layers = [(one.n, one.mua > 0, one.mus > 0) for one in media]
+    return stack.n_above, stack.n_below, stack.thickness < np.inf, *layers, *phases, *clear_layers(stack)
+
+
+def _scales(stack: Stack) -> list[float]:
+    layers = stack.layers
+    lengths = [1 / Scales.of(stack).turning, *(one.thickness for one in layers if one.thickness < np.inf)]
+    return [*lengths, *(1 - one.medium.phase.mean_cosine for one in layers)]
+
+
+def _coordinates(stacks: tuple[Stack, ...]) -> Array:
+    """(stack, axis), in which values vary about equally."""
+    rows = [
+        [
+            *_scales(stack)[1:],
+            *(one for layer in stack.layers for one in (layer.medium.mua, layer.medium.mus) if one),
+        ]
+        for stack in stacks
+    ]
+    return np.log(rows)
+
+
+class Interpolated:
+    """The steps of a ladder whose values have the stacks on their first axis.
+
+    Every level solves the stacks in one order, as far as it must. So those between which it interpolates
+    were solved at the levels before.
+    """
+
+    def __init__(self, step: Callable[[int, Array], Step], request: Request, tolerance: Tolerance) -> None:
+        self._step, self._tolerance, self._points = step, tolerance, _coordinates(request.stacks)
+        self._order = _spread_out(self._points)
+        self._latest: Readings | None = None
+        self._solved = self._order.size
+        """How many stacks the latest level took."""
+
+    def __call__(self, level: int, served: Array) -> Step:
+        cells, rows = served.any(axis=0), served.reshape(len(served), -1).any(axis=1)
+        step, least = self._step(level, np.broadcast_to(cells, served.shape)), _FIRST_SOLVED + _LEAST_TESTED
+        if rows.sum() <= least:
+            return step
+
+        def of(stacks: Array) -> Array:
+            return np.isin(np.arange(rows.size), stacks).reshape(-1, *[1] * cells.ndim) & cells
+
+        def work(_: Array, done: bool) -> float:
+            count = self._solved if done or not self._latest else max(self._solved // 2, least)
+            return step.work(of(self._order[:count]), done)
+
+        def read(_: Array) -> Readings:
+            if self._latest:
+                found = self._read(lambda stacks: step.read(of(stacks)), self._latest, served)
+            else:
+                found = step.read(of(self._order))
+            self._latest = found.over(self._latest, of(self._order))
+            return found
+
+        return Step(read, work)
+
+    def _read(self, solve: Callable[[Array], Readings], before: Readings, served: Array) -> Readings:
+        values, terms, doubt = (part.copy() for part in before)
+        sizes, wanted = np.abs(before.values[0]) + TINY, _SHARE * self._tolerance.allowed(before.values[0])
+
+        def solve_exactly(stacks: Array) -> None:
+            found = solve(stacks)
+            values[:, stacks], terms[stacks], doubt[stacks] = found.values[:, stacks], found.terms[stacks], 0
+
+        def predicted(known: Array, others: Array) -> Array:
+            changes = (
+                np.where(served.any(axis=0), values[:, known] - before.values[:, known], 0) / sizes[known]
+            )
+            guess = _interpolate(self._points[known], changes.swapaxes(0, 1), self._points[others])
+            return before.values[:, others] + sizes[others] * guess.swapaxes(0, 1)
+
+        count = _FIRST_SOLVED
+        solve_exactly(self._order[:count])
+        while count < len(served):
+            more = max(count // 3, _LEAST_TESTED) if count < _MOST_INTERPOLATED else len(served)
+            known, tested, rest = np.split(self._order, [count, count + more])
+            solve_exactly(tested)
+            self._solved = count = count + tested.size
+            if rest.size:
+                misses = (
+                    np.abs(predicted(known, tested)[0] - values[0, tested])
+                    * served.any(axis=0)
+                    / sizes[tested]
+                )
+                error = margins.BETWEEN_STACKS * misses.max(axis=0) * sizes[rest]
+                if (error <= wanted[rest])[served[rest]].all():
+                    values[:, rest] = predicted(self._order[:count], rest)
+                    doubt[rest] += error
+                    break
+        return Readings(values, terms, doubt)
+
+
+def _spread_out(points: Array) -> Array:
+    """An order in which each of the first points is the farthest from those before it."""
+    order, distances = [0], np.full(len(points), np.inf)
+    for _ in range(min(len(points) - 1, 2 * _MOST_INTERPOLATED)):
+        distances = np.minimum(distances, np.linalg.norm(points - points[order[-1]], axis=1))
+        distances[order[-1]] = -1
+        order.append(int(distances.argmax()))
+    return np.append(order, np.setdiff1d(np.arange(len(points)), order)).astype(int)
+
+
+def _interpolate(points: Array, values: Array, others: Array) -> Array:
+    width = np.linalg.norm(np.ptp(np.vstack([points, others]), axis=0)) or 1
+    smooth = RBFInterpolator(points, values, kernel="multiquadric", epsilon=1.5 / width, smoothing=1e-10)
+    return smooth(others)
