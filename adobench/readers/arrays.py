@@ -108,8 +108,19 @@ def read_raw(
     return np.asarray(np.memmap(path, dtype, "r", offset, shape, order))
 
 
-def read_numpy(path: Path) -> Volume:
+def read_numpy(path: Path, *, may_be_complex: bool = False) -> Volume:
     """A .npy file, or the result in a .npz file, with pmcx's `vol` and `dref` if it holds them."""
+    volume = _numpy_volume(path)
+    real = volume.labels, volume.escaped, None if may_be_complex else volume.values
+    if any(each is not None and np.iscomplexobj(each) for each in real):
+        raise InputError(
+            f"{path} holds complex numbers. Those are read only as a bare array, whose cells are given by "
+            "flags, with --frequency among them"
+        )
+    return volume
+
+
+def _numpy_volume(path: Path) -> Volume:
     try:
         if path.suffix.lower() == ".npz":
             with zipfile.ZipFile(path) as archive:
@@ -155,6 +166,6 @@ def _header(path: Path, file: IO[bytes]) -> tuple[tuple[int, ...], Literal["C", 
             f"{path} holds pickled objects, which could run code and are never opened. "
             "Save the array alone: numpy.save(path, result['flux'])"
         )
-    if dtype.kind not in "fiub":
-        raise InputError(f"{path} holds values of type {dtype}, not real numbers")
+    if dtype.kind not in "fiubc":
+        raise InputError(f"{path} holds values of type {dtype}, not numbers")
     return shape, "F" if fortran else "C", dtype

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -67,18 +68,23 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     for row in np.flatnonzero(values < 0):
         raise InputError(f"{table.place(row, len(letters))}: a tally cannot be negative")
     shares = values * grid.sizes(letters, cosine=letters == "ra")
-    if kind[0] == "F":  # the absorption, divided by mua at the centre of the bin
-        mua = np.array([medium.mua for medium in case.stack.media]) * conventions.MM_PER_CM
-        shares *= mua[case.stack.layer_at(cells.centres("z"))]
     # Builds differ in whether a solid angle is exact, and there is no total here to tell.
     doubt = 1 - np.sinc(grid.steps["a"] / 2 / math.pi) if "a" in letters else 0
     scores = Scores(kind, OBSERVABLES.get(kind[0], Absorption()), cells, shares, None, ARRAY_ROUNDING + doubt)
-    scores = conventions.with_overflow(scores, case)
+    scores = conventions.with_overflow(_as_absorption(scores, case) if kind[0] == "F" else scores, case)
     if kind[0] == "R" and case.stack.media[0].mut == 0:
         first = np.arange(scores.shares.size).reshape(scores.cells.shape) == 0
         scores = scores.leaving_out("under a clear layer, MCML counts the beam's echo as specular", first)
     note = "It was read as CONV's table, in which the last bin also holds the light beyond the grid."
     return recordings_of([scores], case, setup, [note])
+
+
+def _as_absorption(fluence: Scores, case: Case) -> Scores:
+    """CONV divides the absorption by mua at the centre of each bin, and prints 0 where that is 0."""
+    layers = np.broadcast_to(case.stack.layer_at(fluence.cells.centres("z")), fluence.cells.shape)
+    mua = np.array([medium.mua for medium in case.stack.media])[layers] * conventions.MM_PER_CM
+    reason = "their centres lie in a layer without absorption, where CONV prints 0"
+    return replace(fluence, shares=fluence.shares * mua).leaving_out(reason, mua == 0)
 
 
 def _grid(table: Table, letters: str) -> McoGrid:

@@ -30,6 +30,10 @@ _BATCHES = 16
 _BINS = {"rho": 16, "x": 12, "y": 12, "z": 24}  # where the user gives no edges
 _BEYOND = 0.005  # the share of the energy that such a grid may miss on each side
 _EXCESS = 1.002  # of energy for each index, which roulette does not explain
+_SEVERAL_CALLS = (
+    "The photons' indices start again. If the list is from several calls of propagate(), --photons must be "
+    "the number in all of them."
+)
 
 
 @dataclass
@@ -40,6 +44,10 @@ class _Census:
     highest: float = -math.inf
     energy: float = 0.0
     starts_again: bool = False  # whether an index ever follows a higher one
+
+    @property
+    def indices(self) -> int:
+        return int(self.highest - self.lowest + 1)
 
     def add(self, energy: np.ndarray, photon: np.ndarray) -> None:
         self.starts_again |= bool((np.diff(photon, prepend=self.highest) < 0).any())
@@ -92,7 +100,10 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
         notes.append(
             "The source was taken for a pencil beam from the origin along +z; --source names another."
         )
-    return [replace(recording, notes=tuple(notes), conserves_energy=True)]
+    # Two equal calls of propagate() that were counted right use half of the indices.
+    is_doubtful = census.starts_again and given.photons and 2 * census.indices > photons
+    pitfalls = (_SEVERAL_CALLS,) if is_doubtful else ()
+    return [replace(recording, notes=tuple(notes), conserves_energy=True, pitfalls=pitfalls)]
 
 
 def _surface_column(table: Table) -> list[int]:
@@ -173,7 +184,7 @@ def _tally(path: Path, chunks: Iterator[np.ndarray], cells: Cells) -> tuple[np.n
 
 def _photon_count(path: Path, census: _Census, setup: Setup) -> int:
     """In an infinite medium every photon leaves something, so a list that ends early is a smaller run."""
-    listed = int(census.highest - census.lowest + 1)
+    listed = census.indices
     if setup.photons and listed > setup.photons:
         raise InputError(f"{path} lists {listed:,} photons, but --photons is {setup.photons:,.0f}")
     # Indices that are used again hold more energy than one photon each.

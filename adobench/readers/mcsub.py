@@ -70,11 +70,6 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     dz = _step(header.dz, matrix[-1, 0], depths[-1] + 0.5)
     areas = 2 * np.pi * (rings + 0.5) * dr**2
     escaped, absorbed = matrix[1, 1:] * areas, matrix[2:, 1:].T * areas[:, None] * dz * header.mua
-    if not escaped.any():
-        raise InputError(
-            f"{path}: no light escapes, so the run had boundaryflag = 0, with which mcsub adds up the two "
-            "sides of z = 0. Run it with boundaryflag = 1; n2 = n1 makes a surface that does not reflect"
-        )
 
     source = None if given.source else Source((_emitter(path, header),))
     setup = given.over(Setup(stack=_half_space(path, header), source=source, photons=header.photons))
@@ -82,6 +77,12 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     case = Case(str(path), setup.stack, setup.source or Source())
     if not case.source.is_axial:
         raise InputError(f"{path}: mcsub's rings need a source on the z axis and along it, not {case.source}")
+    is_beam = all(emitter.kind != "point" for emitter in case.source.emitters)
+    if not escaped.any() and (case.stack.media[0].mus or not is_beam):
+        raise InputError(
+            f"{path}: no light escapes. If the run had boundaryflag = 0, mcsub has added up the two sides of "
+            "z = 0. Run it with boundaryflag = 1; n2 = n1 makes a surface that does not reflect"
+        )
     # A beam that starts inside the medium loses the specular reflection too.
     is_buried = all(emitter.position[2] > 0 for emitter in case.source.emitters)
     gain = 1 / (1 - header.specular) if is_buried and header.specular < 1 else 1

@@ -154,7 +154,7 @@ def test_flags_override_the_files(mcx_run, read):
         (lambda values: values[1:], "16 × 19 × 21.*another run"),
         (lambda values: values.T, "axes are swapped"),
         (lambda values: np.tile(values, 2), "1 time gate"),
-        (lambda values: values.astype(complex), "not real numbers"),
+        (lambda values: values.astype(complex), "complex numbers"),
     ],
 )
 def test_a_wrong_array_is_refused(mcx_run, read, tmp_path, spoil, cause):

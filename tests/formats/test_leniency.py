@@ -115,9 +115,23 @@ def test_indices_that_start_again_need_the_count(tmp_path):
     with pytest.raises(InputError, match=r"energy of 230 photons, but only 200 indices.*--photons"):
         recorded(path, **medium)
     assert total(recorded(path, **medium, photons=230)[0]) == pytest.approx(1)
+    assert "several calls" in recorded(path, **medium, photons=200)[0].pitfalls[0]
     # Neither rows in another order nor too much energy are taken for that.
     assert total(recorded(deposits(tmp_path, [*range(200)] * 2, 0.5), **medium)[0]) == pytest.approx(1)
     assert total(recorded(deposits(tmp_path, range(200), 2), **medium, photons=400)[0]) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("name", ["run.npy", "run.npz"])
+def test_a_complex_array_is_judged_at_its_frequencies(tmp_path, name):
+    """An absorber passes only its beam, which is late by n d / c."""
+    delay = 30 / 299_792_458e3
+    beam = math.exp(-0.3) * np.exp(-2j * np.pi * np.array([1e8, 1e9]) * delay)
+    slab = {"mua": 0.01, "mus": 0, "thickness": 30, "quantity": "transmittance", "photons": 1e7}
+    for values, status in [(beam, "pass"), (beam.conj(), "fail")]:
+        (np.save if name == "run.npy" else np.savez)(tmp_path / name, values.astype(np.complex64))
+        assert adobench.check_files(tmp_path / name, frequency="100MHz,1GHz", **slab).status == status
+    with pytest.raises(InputError, match="its cells have no frequency"):
+        recorded(tmp_path / name, rho_edges="0,1,2", **slab)
 
 
 def test_a_sector_of_a_disk_is_refused():

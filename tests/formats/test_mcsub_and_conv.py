@@ -85,6 +85,11 @@ def test_mcsubs_refusals(tmp_path, read, change, message):
         read(saved(tmp_path, change(mcsub())))
 
 
+def test_mcsub_without_scattering_rightly_reflects_nothing(tmp_path, read):
+    text = re.sub(r"\d\.\d{12}e...", "0", mcsub()).replace("0.5000\tg", "1.0000\tg")
+    assert not read(saved(tmp_path, text))["J"].field.values.any()
+
+
 def conv(data, folder, keyword, kind, stack):
     """One array of layers.mco, under the name that CONV gives it."""
     text = (data / "layers.mco").read_text()
@@ -114,6 +119,19 @@ def test_convs_table_gives_what_the_mco_file_does(data, read, tmp_path, keyword,
     for name in source.field.cells.bounds:
         assert found.field.cells.edges(name) == pytest.approx(source.field.cells.edges(name), rel=1e-4)
     assert (abs(found.field.values - source.field.values) <= found.rounding + 4 * source.rounding).all()
+
+
+def test_convs_fluence_says_nothing_of_a_bin_whose_centre_is_in_glass(tmp_path):
+    """The second bin holds 0.25 mm of the absorber, whose light CONV does not print."""
+    layers = ["mua=1,mus=0,thickness=1.25", "mua=0,mus=0,thickness=0.75", "mua=0.5,mus=0"]
+    last = math.exp(-1.25) / 0.1 / 5
+    rows = (
+        f"5.0000E-02\t{(1 - math.exp(-1)) / 0.1 / 10:.4E}\n1.5000E-01\t0.0000E+00\n2.5000E-01\t{last:.4E}\n"
+    )
+    result = adobench.check_files(
+        saved(tmp_path, f"z[cm]\ta.Fz[-]\n{rows}", "a.Fz"), layer=layers, photons=1e6
+    )
+    assert result, result
 
 
 def test_convs_refusals(data, read, tmp_path):

@@ -52,7 +52,7 @@ def _volume(path: Path, suffix: str, settings: Settings | None, given: Setup) ->
     if suffix == ".nii":
         return nifti.read_volume(path)
     if suffix in (".npy", ".npz"):
-        return read_numpy(path)
+        return read_numpy(path, may_be_complex=given.grid is not None)
     shape = given.shape or (settings and box_shape(settings))
     if not shape:
         raise InputError(f"{path} has no header: give its size with --shape NX,NY,NZ")
