@@ -21,40 +21,71 @@ from adobench.readers.tabular.lattice import fit_lattice
 
 FORMATS = "CONV's tables"
 
-# The last column is headed by the name of the file, whose ending says what it holds.
-_KIND = r"(?P<kind>[RT](?:ra|r|a)|[AF](?:rz|r|z)|Al)(?P<scan>s?)(?P<convolved>c?)"
+# In version 1 the last column is headed by the name of the file, whose ending says what it holds.
+_KIND = r"(?i).*\.(?P<kind>[RT](?:ra|r|a)|[AF](?:rz|r|z)|Al)(?P<scan>s?)(?P<convolved>c?)"
 _HEADER = re.compile(
-    r'(?m)^(?:"?(?:[rz]\[cm\]|a\[rad\]|layer)[\s",;|]+)+(?P<name>[^\t\n\[@]+)(?:\[.*\]|@[rza]=.*)[\s",;|]*$'
+    r'(?m)^(?P<axes>(?:"?(?:[rz]\[cm\]|a\[rad\]|layer)[\s",;|]+)+)(?P<name>[^\t\n\[@]+)'
+    r'(?:\[(?P<unit>.*)\]|@[rza]=.*)[\s",;|]*$'
 )
+_BY_UNIT = {("z", "1/cm"): "A", ("z", "-"): "F", ("rz", "1/cm3"): "A", ("rz", "1/cm2"): "F"}
+# Version 2.0 names the array in a comment. Its sums against time alone are ordinary tables.
+_TITLE = re.compile(r"(?ms)^# \S+ extracted from .*?^# (?!(?:Rd|A)_t\s*$)(?P<array>(?:[RT]d|[AF])_\w+[^\n]*)")
+_SECOND_KINDS = {"Rd_r": "Rr", "Td_r": "Tr", "A_z": "Az", "F_z": "Fz"}
 _USE_THE_SOURCE = "Check the .mco file that it was made from"
 
 
 def recognizes(path: Path, input_file: Path | None) -> bool:
-    return path.is_file() and _kind(path) is not None
+    start = read_start(path) if path.is_file() else ""
+    header = _HEADER.search(start)
+    is_named = header and (header["name"] == unpacked_name(path).name or _ending(path, header))
+    return bool(is_named or _TITLE.search(start))
 
 
-def _kind(path: Path) -> re.Match[str] | None:
-    header = _HEADER.search(read_start(path))
-    names = (header["name"], unpacked_name(path).name) if header else ()
-    return next(filter(None, (re.fullmatch(rf".*\.{_KIND}", name) for name in names)), None)
+def _ending(path: Path, header: re.Match[str]) -> re.Match[str] | None:
+    return re.fullmatch(_KIND, header["name"]) or re.fullmatch(_KIND, unpacked_name(path).name)
+
+
+def _kind(path: Path, start: str, quantity: str | None) -> str:
+    """R, T, A or F, and the letters of the axes."""
+    if title := _TITLE.search(start):
+        if (array := title["array"].strip()) not in _SECOND_KINDS:
+            raise InputError(
+                f"{path} holds {array}, and of CONV 2.0's tables only {', '.join(_SECOND_KINDS)}, Rd_t and "
+                f"A_t tell what was averaged. {_USE_THE_SOURCE}"
+            )
+        return _SECOND_KINDS[array]
+    header = _HEADER.search(start)
+    assert header
+    ending, unit = _ending(path, header), header["unit"] or ""
+    for is_so, what in [
+        (
+            "J" in unit or (ending and ending["convolved"]),
+            "is convolved with a beam, which CONV does by interpolating between MCML's bins",
+        ),
+        (not unit or (ending and ending["scan"]), "is a scan, which does not give the width of its bins"),
+        ("layer" in header["axes"], "holds sums over layers, which depend on MCML's bins of depth"),
+    ]:
+        if is_so:
+            raise InputError(f"{path} {what}. {_USE_THE_SOURCE}")
+    if ending:
+        return ending["kind"].capitalize()
+    letters = "".join(re.findall(r"(\w)\[", header["axes"]))
+    if first := _BY_UNIT.get((letters, unit)):
+        return first + letters
+    if "z" in letters or quantity not in ("reflectance", "transmittance"):
+        raise InputError(
+            f"{path} is CONV's table, but its name does not say of what: give --quantity reflectance or "
+            "transmittance, or the ending that CONV asks for"
+        )
+    return quantity[0].upper() + letters
 
 
 def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     if input_file:
         raise InputError(f"{path} is CONV's table, whose medium comes from flags, not from --input")
-    match = _kind(path)
-    assert match
-    kind, letters = match["kind"], match["kind"][1:]
-    for is_so, what in [
-        (
-            match["convolved"],
-            "is convolved with a beam, which CONV does by interpolating between MCML's bins",
-        ),
-        (match["scan"], "is a scan, which does not give the width of its bins across it"),
-        (kind == "Al", "holds sums over layers, which depend on MCML's bins of depth"),
-    ]:
-        if is_so:
-            raise InputError(f"{path} {what}. {_USE_THE_SOURCE}")
+    start = read_start(path)
+    kind = _kind(path, start, given.quantity)
+    letters, is_second = kind[1:], bool(_TITLE.search(start))
     setup = given.over(Setup()).with_surface(str(path))
     assert setup.stack is not None
     case = Case(str(path), setup.stack, setup.source or Source())
@@ -71,11 +102,22 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     # Builds differ in whether a solid angle is exact, and there is no total here to tell.
     doubt = 1 - np.sinc(grid.steps["a"] / 2 / math.pi) if "a" in letters else 0
     scores = Scores(kind, OBSERVABLES.get(kind[0], Absorption()), cells, shares, None, ARRAY_ROUNDING + doubt)
-    scores = conventions.with_overflow(_as_absorption(scores, case) if kind[0] == "F" else scores, case)
-    if kind[0] == "R" and case.stack.media[0].mut == 0:
-        first = np.arange(scores.shares.size).reshape(scores.cells.shape) == 0
+    scores = _as_absorption(scores, case) if kind[0] == "F" else scores
+    if is_second:
+        scores = (
+            scores.between("z", 0, min(cells.edges("z")[-1], case.stack.thickness))
+            if "z" in cells
+            else scores
+        )
+        note = "It was read as CONV 2.0's table, which leaves out MCML's last bin."
+    else:
+        scores = conventions.with_overflow(scores, case)
+        note = "It was read as CONV's table, in which the last bin also holds the light beyond the grid."
+    first = np.arange(scores.shares.size).reshape(scores.cells.shape) == 0
+    if is_second and "rho" in cells:
+        scores = scores.leaving_out("MCML 2.0 keeps unscattered light out of the first ring", first)
+    elif kind[0] == "R" and case.stack.media[0].mut == 0:
         scores = scores.leaving_out("under a clear layer, MCML counts the beam's echo as specular", first)
-    note = "It was read as CONV's table, in which the last bin also holds the light beyond the grid."
     return recordings_of([scores], case, setup, [note])
 
 

@@ -24,12 +24,12 @@ from adobench.readers.scores import Scores, even_edges, recordings_of
 
 FORMATS = "mcsub's mcOUT.dat"
 
-_STEP_ROUNDING = 5.0001e-6  # cm: dr, dz and the coordinates have five decimals
+_STEP_ROUNDING = 5.0001e-6  # dr, dz and the coordinates have five decimals
 _HAIR = 1e-9  # mm
 
 
 class _Header(NamedTuple):
-    """A line for each, in this order, in cm."""
+    """A line for each, in this order."""
 
     mua: float
     mus: float
@@ -61,6 +61,7 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     if input_file:
         raise InputError(f"{path} is mcsub's output, which repeats its input; leave out --input")
     header, table = _parts(path)
+    unit = 1.0 if "[1/mm]" in read_start(path) else MM_PER_CM  # some users relabel it
     matrix = np.column_stack([table.numbers(column) for column in range(table.width)])
     for row, column in np.argwhere(matrix < 0):
         raise InputError(f"{table.place(row, column)}: a tally cannot be negative")
@@ -71,8 +72,8 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     areas = 2 * np.pi * (rings + 0.5) * dr**2
     escaped, absorbed = matrix[1, 1:] * areas, matrix[2:, 1:].T * areas[:, None] * dz * header.mua
 
-    source = None if given.source else Source((_emitter(path, header),))
-    setup = given.over(Setup(stack=_half_space(path, header), source=source, photons=header.photons))
+    source = None if given.source else Source((_emitter(path, header, unit),))
+    setup = given.over(Setup(stack=_half_space(path, header, unit), source=source, photons=header.photons))
     assert setup.stack is not None
     case = Case(str(path), setup.stack, setup.source or Source())
     if not case.source.is_axial:
@@ -86,7 +87,7 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     # A beam that starts inside the medium loses the specular reflection too.
     is_buried = all(emitter.position[2] > 0 for emitter in case.source.emitters)
     gain = 1 / (1 - header.specular) if is_buried and header.specular < 1 else 1
-    rho, z = (even_edges(0, step * MM_PER_CM, bins.size) for step, bins in [(dr, rings), (dz, depths)])
+    rho, z = (even_edges(0, step * unit, bins.size) for step, bins in [(dr, rings), (dz, depths)])
     rho[-1] = z[-1] = math.inf
     scores = [Scores("J", Reflectance(), Cells.grid(rho=rho), gain * escaped, None, _rounding(table.rows[1]))]
     if header.mua:
@@ -123,14 +124,14 @@ def _rounding(row: Row) -> float:
     return 5 * 10.0 ** -max(digits(cell)[0] for cell in row.cells)
 
 
-def _half_space(path: Path, header: _Header) -> Stack:
-    mua, mus = (in_mm(value, 1 / MM_PER_CM) for value in (header.mua, header.mus))
+def _half_space(path: Path, header: _Header, unit: float) -> Stack:
+    mua, mus = (in_mm(value, 1 / unit) for value in (header.mua, header.mus))
     with refusals_as_bad_input(str(path)):
         return Stack((Layer(Medium(mua, mus, Phase("hg", (header.g,)), header.n1)),), header.n2)
 
 
-def _emitter(path: Path, header: _Header) -> Emitter:
-    radius, x, y, z = (in_mm(value, MM_PER_CM) for value in (header.radius, header.xs, header.ys, header.zs))
+def _emitter(path: Path, header: _Header, unit: float) -> Emitter:
+    radius, x, y, z = (in_mm(value, unit) for value in (header.radius, header.xs, header.ys, header.zs))
     if header.mcflag == 2:
         return Emitter("point", position=(x, y, z or _HAIR))
     if header.mcflag == 0:

@@ -141,3 +141,50 @@ def test_convs_refusals(data, read, tmp_path):
         read(saved(tmp_path, text.rpartition("\n")[0], "out.Rra"), stack=stack)
     with pytest.raises(InputError, match=r"convolved with a beam.*Check the \.mco"):
         read(saved(tmp_path, text.replace("out.Rra", "out.Rrac"), "out.Rrac"), stack=stack)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "kind", "name", "unit", "quantity"),
+    [
+        ("Rd_r", "Rr", "out.rr", "1/cm2", None),
+        ("Tt_a", "Ta", "OUT.TA", "1/sr", None),
+        ("Tt_r", "Tr", "slab.txt", "1/cm2", "transmittance"),
+        ("A_z", "Az", "depth.txt", "1/cm", None),
+        ("A_rz", "Frz", "map", "1/cm2", None),
+    ],
+)
+def test_convs_table_may_have_any_name(data, read, tmp_path, keyword, kind, name, unit, quantity):
+    stack = read(data / "layers.mco")[keyword].case.stack
+    usual = conv(data, tmp_path, keyword, kind, stack)
+    expected = read(usual, stack=stack)[kind]
+    path = saved(tmp_path, usual.read_text().replace(f"out.{kind}[1/cm2]", f"{name}[{unit}]"), name)
+    found = read(path, stack=stack, quantity=quantity)[kind]
+    assert found.observable == expected.observable
+    assert np.array_equal(found.field.values, expected.field.values)
+    if quantity:
+        with pytest.raises(InputError, match="give --quantity"):
+            read(path, stack=stack)
+
+
+def test_the_second_conv_has_no_overflow_bin_and_no_unscattered_light(read, tmp_path):
+    def table(array, axis, heading, values):
+        rows = "".join(f"{0.05 + 0.1 * k:<12.4E}\t{value:<12.4E}\n" for k, value in enumerate(values))
+        header = f"# a.out extracted from a.mco\n# {array}\n# {axis} [cm]    \t{heading}\n"
+        return saved(tmp_path, header + rows, "a.out")
+
+    slab = {"mua": 0.5, "mus": 0, "thickness": 5, "photons": 1e6}
+    absorbed = -np.diff(np.exp(-0.5 * np.arange(4))) / 0.1
+    assert adobench.check_files(table("A_z", "z", "A [1/cm]", absorbed), **slab)
+    assert adobench.check_files(table("F_z", "z", "F [-]", absorbed / 5), **slab)
+    assert adobench.check_files(table("A_z", "z", "A [1/cm]", absorbed * 1.1), **slab).status == "fail"
+    (left_out,) = read(table("Td_r", "r", "Td [1/cm2]", [3, 2, 1]), **slab)["Tr"].left_out.values()
+    assert left_out.tolist() == [True, False, False]
+    for array in "Rd_rc", "Rd_r at t = 5 ps":
+        with pytest.raises(InputError, match=rf"holds {array},.*Check the \.mco"):
+            read(table(array, "r", "Rd [J/cm2]", [3, 2, 1]), **slab)
+
+
+def test_mcsub_relabelled_in_mm_keeps_its_lengths(tmp_path, read):
+    found = read(saved(tmp_path, mcsub().replace("/cm]", "/mm]")))["J"]
+    assert found.case.stack.media[0].mus == 40
+    assert found.field.cells.edges("rho")[1] == DR

@@ -200,6 +200,8 @@ def test_a_table_without_its_infile_takes_the_medium_from_flags(folder, read):
     assert found.case.stack.thickness == math.inf
     assert "holds 5 × 3 values, though its header says 4 × 3" in found.notes[1]
     assert np.count_nonzero(~next(iter(found.left_out.values()))) == 2 * 2
+    (slab,) = read(folder / "ROfRhoAndTime.txt", mua=1, mus=0, n=1.4, thickness=2, n_above=1.33).values()
+    assert (slab.case.stack.thickness, slab.case.stack.n_above) == (2, 1.33)
 
 
 @pytest.mark.parametrize(

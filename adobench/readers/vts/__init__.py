@@ -7,7 +7,6 @@ from pathlib import Path
 from adobench.base.errors import InputError
 from adobench.base.text.decoding import read_start
 from adobench.model.case import Case
-from adobench.model.geometry import Layer, Medium, Stack
 from adobench.model.source import Source
 from adobench.readers.recording import Recording, Setup
 from adobench.readers.scores import recordings_of
@@ -50,7 +49,7 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
                     f"{path} is incomplete: {listing.path.name} asks for {name}, but has no result"
                 )
     else:
-        setup, power = replace(given, stack=given.stack or _half_space(path, given)), 1.0
+        setup, power = _from_flags(path, given), 1.0
         notes = ["There is no infile. The values were taken to be per incident photon."]
     assert setup.stack is not None
     case = Case(str(path), setup.stack, setup.source or Source())
@@ -134,10 +133,10 @@ def _with_all_photons(stated: Setup, fewest: float, notes: list[str]) -> Setup:
     return replace(stated, photons=shares * stated.photons)
 
 
-def _half_space(path: Path, given: Setup) -> Stack:
-    if given.mua is None or given.mus is None or given.phase is None or given.n is None:
+def _from_flags(path: Path, given: Setup) -> Setup:
+    if not given.stack and None in (given.mua, given.mus, given.n):
         raise InputError(
             f"{path} has no infile, which holds the tissue. Give it with --input, or give --mua, --mus, --g "
-            "and --n for a half-space, or --layer"
+            "and --n for a half-space, with --thickness for a slab, or --layer"
         )
-    return Stack((Layer(Medium(given.mua, given.mus, given.phase, given.n)),))
+    return given.over(Setup()).with_surface(str(path))
