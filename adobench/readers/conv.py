@@ -24,7 +24,7 @@ FORMATS = "CONV's tables"
 # In version 1 the last column is headed by the name of the file, whose ending says what it holds.
 _KIND = r"(?i).*\.(?P<kind>[RT](?:ra|r|a)|[AF](?:rz|r|z)|Al)(?P<scan>s?)(?P<convolved>c?)"
 _HEADER = re.compile(
-    r'(?m)^(?P<axes>(?:"?(?:[rz]\[cm\]|a\[rad\]|layer)[\s",;|]+)+)(?P<name>[^\t\n\[@]+)'
+    r'(?im)^(?P<axes>(?:"?(?:[rz]\[cm\]|a\[rad\]|layer)[\s",;|]+)+)(?P<name>[^\t\n\[@]+)'
     r'(?:\[(?P<unit>.*)\]|@[rza]=.*)[\s",;|]*$'
 )
 _BY_UNIT = {("z", "1/cm"): "A", ("z", "-"): "F", ("rz", "1/cm3"): "A", ("rz", "1/cm2"): "F"}
@@ -56,20 +56,20 @@ def _kind(path: Path, start: str, quantity: str | None) -> str:
         return _SECOND_KINDS[array]
     header = _HEADER.search(start)
     assert header
-    ending, unit = _ending(path, header), header["unit"] or ""
+    ending, unit = _ending(path, header), (header["unit"] or "").lower()
     for is_so, what in [
         (
-            "J" in unit or (ending and ending["convolved"]),
+            "j" in unit or (ending and ending["convolved"]),
             "is convolved with a beam, which CONV does by interpolating between MCML's bins",
         ),
         (not unit or (ending and ending["scan"]), "is a scan, which does not give the width of its bins"),
-        ("layer" in header["axes"], "holds sums over layers, which depend on MCML's bins of depth"),
+        ("layer" in header["axes"].lower(), "holds sums over layers, which depend on MCML's bins of depth"),
     ]:
         if is_so:
             raise InputError(f"{path} {what}. {_USE_THE_SOURCE}")
     if ending:
         return ending["kind"].capitalize()
-    letters = "".join(re.findall(r"(\w)\[", header["axes"]))
+    letters = "".join(re.findall(r"(\w)\[", header["axes"].lower()))
     if first := _BY_UNIT.get((letters, unit)):
         return first + letters
     if "z" in letters or quantity not in ("reflectance", "transmittance"):

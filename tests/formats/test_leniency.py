@@ -170,3 +170,10 @@ def test_a_medium_after_the_depth_is_mcml_2s_known_fault(data, read, tmp_path):
     text = re.sub(r"(?m)^0\.04(?=\s*# starting)", "0.04 lower", (data / "buried.mco").read_text())
     path = saved(tmp_path, text, "run.mco")
     assert "names a medium (lower)" in read(path)["A"].known_fault
+
+
+def test_a_capital_letter_with_a_unit_of_length_or_time_is_an_axis(tmp_path):
+    path = tmp_path / "pulse.csv"
+    path.write_text("R (mm),T (ps),R (1/(mm^2 ps))\n2,10,0.3\n2,25,0.1\n")
+    (found,) = recorded(path, mua=0.1, mus=0, thickness=1)
+    assert (found.observable.name, list(found.field.cells.bounds)) == ("reflectance", ["rho", "time"])

@@ -80,10 +80,15 @@ def find_tallies(table: Table) -> list[TallyColumns]:
 
 
 def with_letters_spelt_out(table: Table) -> Table:
-    """R, T and A are quantities where no column is otherwise named as one, and else r and t are axes."""
+    """R, T and A are quantities where no column is otherwise named as one, unless in mm or s, say."""
     if find_tallies(table):
         return table
-    names = [_LETTERS.get(h.text[:1], h.name) if len(h.name) == 1 else h.name for h in table.headings]
+    names = [
+        _LETTERS.get(h.text[:1], h.name)
+        if len(h.name) == 1 and h.unit not in MILLIMETRES | SECONDS
+        else h.name
+        for h in table.headings
+    ]
     spelt = (replace(h, name=parse_heading(name).name) for h, name in zip(table.headings, names, strict=True))
     return replace(table, headings=tuple(spelt))
 
