@@ -1,4 +1,4 @@
-"""R(rho) of the paper's medium under air, against MCML on the same processor. About 45 s.
+"""R(rho) of the paper's medium under air, against MCML on the same processor. About a minute.
 
 Usage: python benchmarks/montecarlo_mcml.py PATH_OF_MCML, a binary of MCML 1.2.2 or one that reads its input.
 """
@@ -21,8 +21,8 @@ MUA, MUS, G, N = 0.01, 10.0, 0.9, 1.4
 STACK = mc.Stack([mc.Layer(mc.Medium(MUA, MUS, mc.HenyeyGreenstein(G), N))])
 RINGS = 30  # each 1 mm wide
 BANDS = [(0, 3), (3, 6), (6, 12), (12, 20), (20, 30), (0, 30)]
-BATCHES = 32
-MCML_PHOTONS, PHOTONS = 6000 * BATCHES, 2**22
+TURNS, BATCHES = 12, 8  # the codes take turns, since the pace of a machine drifts
+MCML_PHOTONS, PHOTONS = 2500 * BATCHES, 2**17 * BATCHES
 
 
 def mcml_batches(binary: Path) -> Timed:
@@ -39,16 +39,23 @@ def mcml_batches(binary: Path) -> Timed:
     return np.array([table.split()[:RINGS] for table in tables], float) / 100, seconds
 
 
-def own_batches() -> Timed:
+def own_batches(seed: int) -> Timed:
     start = time.process_time()
     detector = mc.Detector("reflectance", rho=np.arange(RINGS + 1))
-    tally = mc.simulate(STACK, detector, photons=PHOTONS, batches=BATCHES, seed=1)
+    tally = mc.simulate(STACK, detector, photons=PHOTONS, batches=BATCHES, seed=seed)
     return tally.batches, time.process_time() - start
 
 
 def main(binary: str) -> None:
     print(f"{hardware.describe()}\n")
-    runs = {"MCML": mcml_batches(Path(binary).resolve()), "reuse": own_batches()}
+    turns = [(mcml_batches(Path(binary).resolve()), own_batches(seed)) for seed in range(TURNS)]
+    runs = {
+        name: (
+            np.concatenate([batches for batches, _ in parts]),
+            sum(seconds for _, seconds in parts) / TURNS,
+        )
+        for name, parts in zip(("MCML", "reuse"), zip(*turns, strict=True), strict=True)
+    }
     mean = runs["reuse"][0].mean(axis=0)
     merits = {
         name: mean**2 * BATCHES / batches.var(axis=0, ddof=1) / seconds

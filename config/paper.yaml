@@ -38,5 +38,5 @@ cases:
       rho: [1, 2, 3]
       z: -5:5:51
       printed: {lmax: 3, ordinates: 3}
-      monte_carlo: {photons: 8e7}
+      monte_carlo: {photons: 3.6e7}
       yardstick_photons: 1e5

@@ -5,8 +5,10 @@ slot for all above, so that what misses needs no mask. A bin is one slot or seve
 """
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from montecarlo._checks import Floats, Integers
 
@@ -25,6 +27,21 @@ class Axis(ABC):
     @abstractmethod
     def slots(self, values: Floats) -> Floats:
         """Each value's slot, as a whole number of the values' own type."""
+
+    def histograms(self, values: Floats) -> Floats:
+        """For each column of `values`, a row that counts those below the edges, in each bin, and above."""
+        size, columns = len(self.starts) + 1, values.shape[1]
+        index = self.slots(values).astype(np.int32)
+        if size < self.size:
+            index = self._bins.take(index, mode="clip")
+        index += np.arange(0, size * columns, size, dtype=np.int32)
+        counts = np.zeros((columns, size), np.float32)
+        np.add.at(counts.ravel(), index.ravel().astype(np.intp), np.float32(1))
+        return counts
+
+    @cached_property
+    def _bins(self) -> NDArray[np.int32]:
+        return np.searchsorted(self.starts, np.arange(self.size), side="right").astype(np.int32)
 
 
 def axis_for(edges: tuple[float, ...], most_slots: int) -> Axis:

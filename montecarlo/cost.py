@@ -23,7 +23,7 @@ def seconds(scene: Scene, photons: float, batches: int, *, leaping: bool) -> flo
         0.5 + _terms(each) / 4 for each in scene.detectors if each.quantity in ("fluence", "absorption")
     )
     per_photon = 50e-9 + sum(10e-9 * _terms(each) for each in scene.detectors)
-    per_photon += 60e-9 * leaps.first_flights(scene) * leaping
+    per_photon += 60e-9 * len(leaps.first_steps(scene)) * leaping
     per_batch, parts = 1e-3, scene.source.parts()
     for region in scene.regions:
         path = sum(power * _mean_path(scene, source, region) for power, source in parts) / scene.source.power

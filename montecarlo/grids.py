@@ -110,6 +110,20 @@ class Rings(Grid):
     def __init__(self, rho_edges: ArrayLike, z_edges: ArrayLike) -> None:
         super().__init__(rho_edges, z_edges)
 
+    def score_crossed(self, counts: Integers, rho: Floats, z: Floats, weights: Integers) -> None:
+        """As `score`, for every pair of a radius and a depth from the same column of `rho` and `z`.
+
+        The columns fall into equal blocks, one for each weight.
+        """
+        across, along = self._axes
+        radii, depths = (
+            each.reshape(weights.size, -1, each.shape[1])
+            for each in (across.histograms(rho), along.histograms(z))
+        )
+        pairs = (radii.swapaxes(1, 2) @ depths)[:, 1:-1, 1:-1].astype(np.int64)  # whole numbers, so exact
+        slots = across.starts[:-1, None] * along.size + along.starts[:-1]
+        counts[slots] += np.einsum("b,bij->ij", weights, pairs)
+
     def _coordinates(self, position: Floats, direction: Floats) -> tuple[Floats, ...]:
         return _radius(position), position[2]
 

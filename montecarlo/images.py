@@ -3,7 +3,7 @@
 Reflect the rest of a path in the vertical plane that holds the photon's direction. The result is as likely a
 path as the first, with the same depths, times and angles: only rho differs. That rho is also the distance
 from the path as it is to the axis's mirror image. So a photon carries several copies of the axis, some of
-which are reflected after each leap, and a tally against rho shares its weight among them.
+which are reflected before each leap, and a tally against rho shares its weight among them.
 """
 
 import numpy as np
@@ -13,6 +13,8 @@ from montecarlo._checks import Floats
 from montecarlo.photons import DIRECTION, ROWS, X, Y
 
 IMAGES = 8
+_TILT = np.float32(1e-18)  # gives a vertical direction a plane
+_ROWS = slice(ROWS, ROWS + IMAGES)
 
 
 def with_images(photons: Floats) -> Floats:
@@ -22,10 +24,11 @@ def with_images(photons: Floats) -> Floats:
 
 def reflect_images(photons: Floats, rng: Generator) -> None:
     """Reflect a random half of each photon's images, in place."""
-    images, place = photons[ROWS:].view(np.complex64), _complex(photons[X], photons[Y])
-    along_x, along_y, _ = photons[DIRECTION].astype(np.float32)
-    twice = 2 * np.arctan2(along_y, along_x)
-    spin = _complex(np.cos(twice), np.sin(twice))
+    images, place = photons[_ROWS].view(np.complex64), _complex(photons[X], photons[Y])
+    along_x, along_y = photons[DIRECTION][:2].astype(np.float32)
+    along_x += _TILT
+    scale = 2 * along_x / (along_x * along_x + along_y * along_y)
+    spin = _complex(scale * along_x - 1, scale * along_y)  # at twice the azimuth
     shift = place - spin * place.conj()
     for row in rng.permutation(IMAGES)[: IMAGES // 2]:
         np.add(spin * images[row].conj(), shift, out=images[row])
@@ -34,8 +37,8 @@ def reflect_images(photons: Floats, rng: Generator) -> None:
 def radii(events: Floats) -> Floats:
     """The distance from the z axis, as (1, n), or for photons with images from each of those."""
     x, y = events[None, X], events[None, Y]
-    if len(events) > ROWS:
-        images = events[ROWS:].view(np.complex64)
+    if len(events) >= _ROWS.stop:
+        images = events[_ROWS].view(np.complex64)
         x, y = x - images.real, y - images.imag
     return np.sqrt(x * x + y * y)
 

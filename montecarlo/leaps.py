@@ -9,24 +9,27 @@ scatter but don't absorb: a photon's weight falls by exp(-mua × distance) inste
 """
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.random import Generator
 
-from montecarlo._checks import Floats, Integers, Mask
+from montecarlo._checks import Floats, Integers
 from montecarlo.detector import ESCAPING
 from montecarlo.directions import turn
 from montecarlo.images import reflect_images, with_images
 from montecarlo.photons import DIRECTION, EVENT, PATH, POSITION, WEIGHT, Z, move
+from montecarlo.roulette import Roulette
 from montecarlo.scene import Region, Scene
 from montecarlo.stock import HEADING, LENGTH, PLACE, Stock, Stretches
 from montecarlo.walk import Population, Walk
 
-_LEAST_WEIGHT = 1 / 4  # lighter photons play roulette for this weight
 _LARGEST_GROUP = 32  # photons that share a stretch: more would add more variance than they save time
 _LEAST_GROUPS = 32  # with fewer, a small batch is too far from normal for its error bar
 _SHORTEST, _LONGEST = 12, 256  # flights in a stretch
 _MOST_ALONE = 32  # flights before the first leap
+_FIRST_LEAPS = (8, 16, 16, 32)  # flights
+_ALONE = 0.6  # the share of the flights that turn a photon which it takes before those
 
 
 def stretch_flights(region: Region, last_path: float) -> int:
@@ -39,42 +42,56 @@ def stretch_flights(region: Region, last_path: float) -> int:
     return 1 << round(math.log2(flights)) if flights >= _SHORTEST else 0
 
 
-def first_flights(scene: Scene) -> int:
-    """The flights that photons take alone. They start alike, so shared ones would keep them alike."""
-    media = [region.medium for region in scene.regions if stretch_flights(region, scene.last_path)]
-    to_turn = (medium.mus / max(medium.reduced_mus, medium.mus / _MOST_ALONE) for medium in media)
-    return max((round(flights) + 1 for flights in to_turn), default=0)
+def first_steps(scene: Scene) -> list[int]:
+    """The most flights in each of a new photon's first steps, with 1 for a flight that it takes alone.
+
+    Photons start alike. Long stretches, which many share, would keep them alike.
+    """
+    leaping = [region for region in scene.regions if stretch_flights(region, scene.last_path)]
+    if not leaping:
+        return []
+    to_turn = max(
+        min(each.medium.mus / max(each.medium.reduced_mus, 1e-300), _MOST_ALONE) for each in leaping
+    )
+    if not any(each.quantity in ESCAPING and not each.time for each in scene.detectors):
+        return [1] * (round(to_turn) + 1)  # short leaps pay only for light that leaves within a few
+    longest = max(stretch_flights(region, scene.last_path) for region in leaping)
+    return [1] * math.ceil(_ALONE * to_turn + 1) + [flights for flights in _FIRST_LEAPS if flights < longest]
 
 
 class LeapingWalk(Walk):
     def __init__(self, scene: Scene, rng: Generator) -> None:
         super().__init__(scene, rng)
-        self._stocks = {
-            region.number: Stock(region.medium, flights, rng)
-            for region in scene.regions
-            if (flights := stretch_flights(region, scene.last_path))
-        }
+        self._flights = [stretch_flights(region, scene.last_path) for region in scene.regions]
+        self._stock = cache(lambda region, flights: Stock(region.medium, flights, rng))
+        self._first_steps, self._most_flights = first_steps(scene), _LONGEST
         rings = any(each.rho and each.quantity in ESCAPING for each in scene.detectors)
-        self._has_images, self._alone = rings and bool(self._stocks), False
+        self._has_images, self._roulette = rings and any(self._flights), Roulette(scene, rng)
 
     def start(self, count: int) -> Population:
         population = super().start(count)
-        if self._has_images:
-            population = [list(map(with_images, parts)) for parts in population]
-        self._alone = True
-        for _ in range(first_flights(self.scene)):
+        if any(self._flights):
+            population = [[self._equipped(part) for part in parts] for parts in population]
+        for flights in self._first_steps:
+            self._most_flights = flights
             population = self.advance(population)
-        self._alone = False
+        self._most_flights = _LONGEST
         return population
+
+    def _equipped(self, photons: Floats) -> Floats:
+        return self._roulette.with_ranks(with_images(photons) if self._has_images else photons)
 
     def step(self, region: Region, photons: Floats) -> tuple[Floats, Floats]:
         """One leap. Gives the photons that go on inside the region, and those that reached a face."""
-        if self._alone or region.number not in self._stocks or not photons.size:
+        flights, count = min(self._flights[region.number], self._most_flights), photons.shape[1]
+        if flights <= 1 or not count:
             return super().step(region, photons)
-        count = photons.shape[1]
-        group = min(_LARGEST_GROUP, self._stocks[region.number].flights // 2, max(1, count // _LEAST_GROUPS))
+        if self._has_images:
+            reflect_images(photons, self.rng)
+        group = min(_LARGEST_GROUP, flights // 2, max(1, count // _LEAST_GROUPS))
         groups = count // group
-        short = self._leap(region, photons[:, : groups * group], groups)  # the others wait for the next leap
+        stretches = self._stock(region, flights).take(groups)
+        short = self._leap(region, photons[:, : groups * group], stretches)  # the others wait for the next
 
         at_face = photons.take(short, axis=1)
         distance = region.distance_to_face(at_face)
@@ -83,18 +100,17 @@ class LeapingWalk(Walk):
         move(at_face, distance, region.medium.n)
         at_face[WEIGHT] *= np.exp(-region.medium.mua * distance)
 
-        goes_on = self._survive(photons)
-        goes_on[short] = False
-        # Deal the groups out again, so that the same photons don't stay together.
-        dealt = np.append(np.arange(groups * group, count), np.arange(groups * group).reshape(groups, -1).T)
-        inside = photons.take(dealt[goes_on[dealt]], axis=1)
-        if self._has_images:
-            reflect_images(inside[:, count - groups * group :], self.rng)
-        return inside, at_face
+        copies = self._roulette.copies(region, photons)
+        copies[short] = 0
+        # Deal the groups out again, so that the same photons don't stay together. Copies go apart too.
+        going = np.repeat(np.arange(count), copies)
+        whole = going.size - going.size % group
+        dealt = np.append(going[whole:], going[:whole].reshape(-1, group).T)
+        return photons.take(dealt, axis=1, mode="wrap"), at_face
 
-    def _leap(self, region: Region, photons: Floats, groups: int) -> Integers:
+    def _leap(self, region: Region, photons: Floats, stretches: Stretches) -> Integers:
         """Move photons, in place, along their stretches. Gives those that stopped one flight from a face."""
-        medium, stretches = region.medium, self._stocks[region.number].take(groups)
+        medium, groups = region.medium, len(stretches.columns)
         direction = photons[DIRECTION].astype(np.float32)
         done = _flights_inside(region, photons[Z], direction, stretches)
         if self.scores.looks_inside:
@@ -107,14 +123,6 @@ class LeapingWalk(Walk):
         photons[PATH] += medium.n * reached[LENGTH]
         photons[WEIGHT] *= np.exp(-medium.mua * reached[LENGTH])
         return np.flatnonzero(done < stretches.flights)
-
-    def _survive(self, photons: Floats) -> Mask:
-        """Which photons go on: those in time for a gate, after a roulette that keeps their mean weight."""
-        lives, weight = photons[PATH] < self.scene.last_path, photons[WEIGHT]
-        light = np.flatnonzero(weight < _LEAST_WEIGHT)
-        lives[light] &= self.rng.random(light.size) * _LEAST_WEIGHT < weight[light]
-        weight[light] = _LEAST_WEIGHT
-        return lives
 
     def _score_collisions(
         self, region: Region, photons: Floats, direction: Floats, stretches: Stretches, done: Integers

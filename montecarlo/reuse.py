@@ -14,9 +14,10 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from montecarlo import isotropic
 from montecarlo._checks import Floats, Integers
 from montecarlo.directions import turn
-from montecarlo.grids import Grid
+from montecarlo.grids import Grid, Rings
 from montecarlo.medium import Medium
 from montecarlo.problem import Problem
 from montecarlo.stretches import splice, stretches
@@ -53,15 +54,29 @@ def count(problem: Problem, photons: int, rng: Generator) -> Integers:
     rounds = -(-photons // ROUND)
     for size in (len(range(first, photons, rounds)) for first in range(rounds)):
         block = min(_MAX_BLOCK, 1 << max(0, (size // _MIN_BLOCKS).bit_length() - 1))
-        ends = max(block, _MIN_ENDINGS)
-        weights, scatterings = _strata(medium, -(-size // block), size * _COUNTS // (block * ends), rng)
+        is_crossed = block >= _MIN_ENDINGS and isotropic.applies(problem)
+        lives = isotropic.LIVES if is_crossed else max(block, _MIN_ENDINGS)
+        weights, scatterings = _strata(medium, -(-size // block), size * _COUNTS // (block * lives), rng)
         beginnings = np.stack(problem.first_collisions(rng, weights.size * block)).reshape(2, 3, -1, block)
-        endings = np.zeros((2, 3, weights.size, ends), np.float32)
-        endings[1, 2] = 1
-        _extend(beginnings, scatterings // 2, medium, rng)
-        _extend(endings, scatterings - scatterings // 2, medium, rng)
-        _score_pairs(problem.grid, beginnings, endings, weights, counts)
+        if is_crossed:
+            assert isinstance(problem.grid, Rings)
+            legs = ((scatterings + leg) // isotropic.LEGS for leg in range(isotropic.LEGS))
+            ends = np.array([_endings(steps, _MIN_ENDINGS, medium, rng)[0] for steps in legs])
+            lengths = np.linalg.norm(ends, axis=1).swapaxes(0, 1)
+            isotropic.score(problem.grid, beginnings[0], lengths, weights, counts, rng)
+        else:
+            _extend(beginnings, scatterings // 2, medium, rng)
+            endings = _endings(scatterings - scatterings // 2, lives, medium, rng)
+            _score_pairs(problem.grid, beginnings, endings, weights, counts)
     return counts
+
+
+def _endings(steps: Integers, members: int, medium: Medium, rng: Generator) -> Floats:
+    """For each block, so many stretches of its number of steps."""
+    endings = np.zeros((2, 3, steps.size, members), np.float32)
+    endings[1, 2] = 1
+    _extend(endings, steps, medium, rng)
+    return endings
 
 
 def _strata(medium: Medium, blocks: int, total: int, rng: Generator) -> tuple[Integers, Integers]:

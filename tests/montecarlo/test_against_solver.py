@@ -15,6 +15,8 @@ from adobench.model.observables import Fluence
 from adobench.pipeline.coverage import statistics
 from adobench.pipeline.coverage.seeds import repeat
 from adobench.pipeline.coverage.trials import Trial
+from montecarlo import isotropic
+from montecarlo.problem import Problem
 
 CONFIG = Path(__file__).parents[2] / "config"
 
@@ -127,3 +129,13 @@ def test_neighbouring_seeds_are_independent(runs):
     scores = ((runs.means - 1) / runs.errors)[:, runs.shares > 2e-3]
     products = (scores[:-1] * scores[1:]).mean(axis=1)
     assert abs(products.mean()) < min(0.1, 4 * products.std() / np.sqrt(products.size))
+
+
+@pytest.mark.parametrize(
+    ("source", "rho"),
+    [("pencil", [0, 0.1, 0.3, 0.6, 1]), ("point:at=0,0,0.3 + pencil:along=0,0,-1", [0.2, 0.31, 0.577, 1.3])],
+)
+def test_isotropic_legs_on_even_and_uneven_rings(source, rho, agree):
+    case, grid = Case.parse("", 0.2, 8, "hg:0", source), mc.Rings(rho, [-1, -0.2, 0, 0.2, 1.4])
+    assert isotropic.applies(Problem(*case.for_montecarlo(), grid))
+    agree(run(case, grid, photons=2**19).batches, exact_rings(case, grid), noise=0.01, slack=1e-4)

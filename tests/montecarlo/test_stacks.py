@@ -172,3 +172,20 @@ def test_mirror_images_give_the_rings_of_a_displaced_oblique_beam():
     fast, plain = (run(stack, [detector], source=source, estimator=name)[0] for name in ("reuse", "classic"))
     assert (fast.error < 0.05 * fast.mean).all()
     assert (np.abs(fast.mean - plain.mean) < 5 * np.hypot(fast.error, plain.error)).all()
+
+
+@pytest.mark.parametrize("source", [mc.PencilBeam(), mc.IsotropicPoint((0, 0, 0.1))])
+def test_thinning_out_deep_photons_keeps_the_reflectance(source):
+    """The light that returns from below the glass has been thinned out, and split again."""
+    stack = mc.Stack([layer(0.1, 12, 0.2, 1.4, 0.6), layer(0, 0, 0, 1.5, 0.2), layer(0.25, 10, 0.3, 1.3)])
+    detectors = [
+        mc.Detector("reflectance", rho=[0, 0.5, 1, 2, 3]),
+        mc.Detector("reflectance", fx=[0, 0.3]),
+    ]
+    fast, plain = (
+        run(stack, detectors, 16_000, source=source, estimator=name, batches=12)
+        for name in ("reuse", "classic")
+    )
+    for one, other in zip(fast, plain, strict=True):
+        assert (one.error < 0.1 * one.mean).all()
+        assert (np.abs(one.mean - other.mean) < 4.5 * np.hypot(one.error, other.error)).all()

@@ -62,6 +62,11 @@ _HALF_SPACE = (
         (Fluence(), Cells.ring_grid(np.linspace(0, 30, 11), np.linspace(0, 30, 11))),
     ),
 )
+# With nothing else to tally, deep photons are thinned out.
+_REFLECTANCE = (
+    _stack("half-space, reflectance alone", "mua=0.01,mus=10,g=0.9,n=1.4"),
+    _escaping(Reflectance(), 40, 5e-11, [2e8, 1e9])[:2],
+)
 _LAYERS = (
     _stack(
         "three layers",
@@ -85,4 +90,5 @@ TRIALS = {
     "layers-classic": Trial(*_LAYERS, "classic", 2**16),
     "layers-reuse": Trial(*_LAYERS, "reuse", 2**16),
     "half-space-reuse": Trial(*_HALF_SPACE, "reuse", 2**16),
+    "reflectance-reuse": Trial(*_REFLECTANCE, "reuse", 2**16),
 }
