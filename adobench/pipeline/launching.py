@@ -24,6 +24,8 @@ from adobench.pipeline.narration import Narrator
 from adobench.statistics.verdict import Status
 
 _EXECUTORS = ("-e", "--executor", "--profile", "--workflow-profile")
+# As Snakemake sets them for each job. The job server must have them before it loads NumPy.
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 # The statuses by which a job explains itself, in order of urgency.
 _EXPLAINED = (BAD_INPUT, Status.FAIL.exit_code, Status.INCONCLUSIVE.exit_code)
 
@@ -86,7 +88,7 @@ def _follow(words: list[str], folder: Path, lock: int | None, narrator: Narrator
     reading, writing = os.pipe()
     command = [sys.executable, "-P", "-m", "adobench.pipeline.snakemake_process", str(writing), *words]
     held = [writing] if lock is None else [writing, lock]
-    environment = os.environ | _writable_caches(folder)
+    environment = os.environ | _ONE_THREAD | _writable_caches(folder)
     with (
         open(reading, encoding="ascii") as events,
         subprocess.Popen(

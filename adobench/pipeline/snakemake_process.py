@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import warnings
+from pathlib import Path
 
 from snakemake.cli import args_to_api, parse_args
 from snakemake.exceptions import print_exception
@@ -17,6 +18,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import logger_plugin_module_prefix
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
+from adobench.base.bundled_files import SNAKEFILE
 from adobench.base.exits import INTERRUPTED
 from adobench.model.phase_files import PhaseFileWarning
 from adobench.pipeline.cancelling import CANCEL
@@ -46,10 +48,17 @@ def main(options: list[str]) -> bool:
     LoggerPluginRegistry().register_plugin(logger_plugin_module_prefix + _PLUGIN, sys.modules[__name__])
     # Only once they are parsed do the options include those of the profiles.
     parser, asked = parse_args(options)
-    if asked.cores is None and asked.jobs is None and asked.executor in (None, "local"):
+    is_local = asked.executor in (None, "local")
+    if asked.cores is None and asked.jobs is None and is_local:
         asked.cores = available_cpu_count()
     if not (asked.dryrun or asked.verbose or asked.printshellcmds or asked.logger or asked.quiet is not None):
         asked.logger = [_PLUGIN]
+    # On macOS a forked process may not use the system's libraries.
+    if is_local and not asked.dryrun and Path(asked.snakefile) == SNAKEFILE and sys.platform == "linux":
+        from adobench.pipeline import job_server, run_request  # noqa: F401, for the Snakefile and jobs alike
+
+        with job_server.serving_jobs():
+            return bool(args_to_api(asked, parser))
     return bool(args_to_api(asked, parser))
 
 

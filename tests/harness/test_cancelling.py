@@ -45,3 +45,30 @@ def test_sigterm_ends_snakemake_and_the_program_and_the_next_run_resumes(tmp_pat
 
     assert subprocess.run(command, env=environment, check=False).returncode == 3
     assert "status 9" in json.dumps(json.loads((folder / "report.json").read_text())["findings"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("sent", "status"), [(signal.SIGTERM, 143), (signal.SIGINT, 130)])
+def test_a_cancelled_study_leaves_nothing_running(tmp_path, sent, status):
+    """Ctrl-C goes to the whole group."""
+    (tmp_path / "a.yaml").write_text(
+        "monte_carlo: {photons: 1e9, shard_photons: 1e9}\n"
+        "cases: [{name: a, mua: 0.01, mus: 10, g: 0.5, comparison: {rho: [1], z: '-1:1:3'}}]"
+    )
+    command = [sys.executable, "-m", "adobench", "run", "a.yaml", "--", "--cores", "2"]
+    with subprocess.Popen(
+        command,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
+        while "Solved" not in (line := run.stderr.readline()):
+            assert line
+        started = psutil.Process(run.pid).children(recursive=True)
+        (os.kill if sent == signal.SIGTERM else os.killpg)(run.pid, sent)
+        assert "Traceback" not in run.communicate(timeout=120)[1]
+    assert run.returncode == status
+    _, left = psutil.wait_procs(started, timeout=2)
+    assert all(process.status() == psutil.STATUS_ZOMBIE for process in left)

@@ -5,9 +5,17 @@ from pathlib import Path
 from adobench.pipeline import paths
 from adobench.pipeline.jobs.records import keeping_record
 from adobench.pipeline.store import RunStore
-from adobench.report.style import FORMATS, save
+from adobench.report.style import FLUENCE, FORMATS, RHO, new_figure, render, save
 from adobench.study.frames import write_frame
 from adobench.study.loading import Study
+
+
+def prepare() -> None:
+    """Load Matplotlib's writers and fonts, and build its parser of mathematics."""
+    figure = new_figure(1, 1)
+    figure.text(0, 0, FLUENCE + RHO)
+    for suffix in FORMATS:
+        render(figure, suffix)
 
 
 def run(study: Study, name: str) -> None:
