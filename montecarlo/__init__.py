@@ -6,13 +6,22 @@ from montecarlo.medium import Medium
 from montecarlo.phase import Gegenbauer, HenyeyGreenstein, Isotropic, Rayleigh, TwoTermHenyeyGreenstein
 from montecarlo.phase_tables import Legendre, Tabulated, TruncatedHenyeyGreenstein
 from montecarlo.run import cpu_seconds, simulate, simulate_together
-from montecarlo.sources import DiffuseLight, FlatTopBeam, GaussianBeam, IsotropicPoint, PencilBeam, SourceSum
+from montecarlo.sources import (
+    DiffuseLight,
+    Fibre,
+    FlatTopBeam,
+    GaussianBeam,
+    IsotropicPoint,
+    PencilBeam,
+    SourceSum,
+)
 from montecarlo.stack import Layer, Stack
-from montecarlo.tally import Tally, merge
+from montecarlo.tally import Tally, merge, ratio
 
 __all__ = [
     "Detector",
     "DiffuseLight",
+    "Fibre",
     "FlatTopBeam",
     "GaussianBeam",
     "Gegenbauer",
@@ -36,6 +45,7 @@ __all__ = [
     "Voxels",
     "cpu_seconds",
     "merge",
+    "ratio",
     "simulate",
     "simulate_together",
 ]

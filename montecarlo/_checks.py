@@ -27,6 +27,12 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def not_negative(name: str, value: Any) -> float:
+    if (number := finite(name, value)) < 0:
+        raise ValueError(f"{name} must be at least 0, not {value!r}")
+    return number
+
+
 def whole(name: str, value: Any, least: int) -> int:
     """An integer, which may be written as a float such as 1e6."""
     if not finite(name, value).is_integer() or value < least:

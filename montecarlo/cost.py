@@ -5,14 +5,15 @@ import math
 from montecarlo import leaps
 from montecarlo.detector import Detector
 from montecarlo.medium import LIGHT_SPEED
+from montecarlo.photons import ROWS
 from montecarlo.refusals import light_guide
 from montecarlo.scene import Region, Scene, depth
 from montecarlo.sources import Source
 
 
 def whole_photon(scene: Scene, detector: Detector) -> float:
-    """What one photon adds to a cell that covers everything: 1, or for the fluence a path length in mm."""
-    if detector.quantity != "fluence":
+    """What one photon adds to a cell that covers everything: 1, or a path length in mm."""
+    if detector.quantity != "fluence" and not detector.depth:
         return 1.0
     return max(_lifetime(region, LIGHT_SPEED * detector.last_time) for region in scene.regions)
 
@@ -32,7 +33,7 @@ def seconds(scene: Scene, photons: float, batches: int, *, leaping: bool) -> flo
         if leaping and (flights := leaps.stretch_flights(region, scene.last_path)):
             rate, price, overhead = region.medium.mus / flights * 2, 90e-9 + flights * 1.5e-9, 300e-6
         else:
-            rate, price, overhead = region.medium.mut, 50e-9, 50e-6
+            rate, price, overhead = region.medium.mut, 50e-9 + 8e-9 * (scene.history.end - ROWS), 50e-6
         rate += 1 / (2 * region.thickness)
         per_photon += (1 + path * rate) * price * (1 + inside)
         per_batch += (10 + longest * rate) * overhead
@@ -46,7 +47,8 @@ def seconds(scene: Scene, photons: float, batches: int, *, leaping: bool) -> flo
 
 def _terms(detector: Detector) -> int:
     """How many sums one event adds to, with a Bessel function counted as four."""
-    return (4 * len(detector.fx or ()) or 1) * (2 * len(detector.frequency or ()) or 1)
+    points = math.prod(len(values) for name, values in detector.axes.items() if detector.has_points(name))
+    return points * (4 if detector.fx else 1) * (1 + detector.is_complex)
 
 
 def _loss(region: Region, last_path: float) -> float:

@@ -10,11 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from montecarlo._checks import Floats
-from montecarlo.photons import DIRECTION, ROWS, X, Y
+from montecarlo.photons import DIRECTION, X, Y
 
 IMAGES = 8
 _TILT = np.float32(1e-18)  # gives a vertical direction a plane
-_ROWS = slice(ROWS, ROWS + IMAGES)
 
 
 def with_images(photons: Floats) -> Floats:
@@ -22,9 +21,12 @@ def with_images(photons: Floats) -> Floats:
     return np.concatenate([photons, np.zeros((IMAGES, photons.shape[1]))])
 
 
-def reflect_images(photons: Floats, rng: Generator) -> None:
+def reflect_images(photons: Floats, first_row: int, rng: Generator) -> None:
     """Reflect a random half of each photon's images, in place."""
-    images, place = photons[_ROWS].view(np.complex64), _complex(photons[X], photons[Y])
+    images, place = (
+        photons[first_row : first_row + IMAGES].view(np.complex64),
+        _complex(photons[X], photons[Y]),
+    )
     along_x, along_y = photons[DIRECTION][:2].astype(np.float32)
     along_x += _TILT
     scale = 2 * along_x / (along_x * along_x + along_y * along_y)
@@ -34,11 +36,11 @@ def reflect_images(photons: Floats, rng: Generator) -> None:
         np.add(spin * images[row].conj(), shift, out=images[row])
 
 
-def radii(events: Floats) -> Floats:
+def radii(events: Floats, first_row: int) -> Floats:
     """The distance from the z axis, as (1, n), or for photons with images from each of those."""
     x, y = events[None, X], events[None, Y]
-    if len(events) >= _ROWS.stop:
-        images = events[_ROWS].view(np.complex64)
+    if len(events) >= first_row + IMAGES:
+        images = events[first_row : first_row + IMAGES].view(np.complex64)
         x, y = x - images.real, y - images.imag
     return np.sqrt(x * x + y * y)
 

@@ -21,7 +21,7 @@ from montecarlo.images import reflect_images, with_images
 from montecarlo.photons import DIRECTION, EVENT, PATH, POSITION, WEIGHT, Z, move
 from montecarlo.roulette import Roulette
 from montecarlo.scene import Region, Scene
-from montecarlo.stock import HEADING, LENGTH, PLACE, Stock, Stretches
+from montecarlo.stock import HEADING, LENGTH, PLACE, TRANSFER, Stock, Stretches
 from montecarlo.walk import Population, Walk
 
 _LARGEST_GROUP = 32  # photons that share a stretch: more would add more variance than they save time
@@ -63,7 +63,11 @@ class LeapingWalk(Walk):
     def __init__(self, scene: Scene, rng: Generator) -> None:
         super().__init__(scene, rng)
         self._flights = [stretch_flights(region, scene.last_path) for region in scene.regions]
-        self._stock = cache(lambda region, flights: Stock(region.medium, flights, rng))
+        self._stock = cache(
+            lambda region, flights: Stock(
+                region.medium, flights, rng, with_transfer=bool(scene.history.rates)
+            )
+        )
         self._first_steps, self._most_flights = first_steps(scene), _LONGEST
         rings = any(each.rho and each.quantity in ESCAPING for each in scene.detectors)
         self._has_images, self._roulette = rings and any(self._flights), Roulette(scene, rng)
@@ -87,7 +91,7 @@ class LeapingWalk(Walk):
         if flights <= 1 or not count:
             return super().step(region, photons)
         if self._has_images:
-            reflect_images(photons, self.rng)
+            reflect_images(photons, self.scene.history.end, self.rng)
         group = min(_LARGEST_GROUP, flights // 2, max(1, count // _LEAST_GROUPS))
         groups = count // group
         stretches = self._stock(region, flights).take(groups)
@@ -122,6 +126,8 @@ class LeapingWalk(Walk):
         photons[Z].clip(region.top, region.bottom, out=photons[Z])
         photons[PATH] += medium.n * reached[LENGTH]
         photons[WEIGHT] *= np.exp(-medium.mua * reached[LENGTH])
+        if self.scene.history.rates:
+            self.scene.history.scatter(photons, reached[TRANSFER], region.number, medium.n)
         return np.flatnonzero(done < stretches.flights)
 
     def _score_collisions(

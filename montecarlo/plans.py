@@ -85,7 +85,7 @@ class SceneRun:
         ]
 
     def count(self, photons: int, rng: Generator) -> list[Integers]:
-        sums = (LeapingWalk if self.estimator == "reuse" else Walk)(self.scene, rng).run(photons)
+        sums = (LeapingWalk if self._leaps else Walk)(self.scene, rng).run(photons)
         nudge = rng.random()  # rounding down after this keeps the mean
         return [
             np.floor(values * (_COUNTS / whole) + nudge).astype(np.int64)
@@ -93,7 +93,12 @@ class SceneRun:
         ]
 
     def seconds(self, photons: float, batches: int) -> float:
-        return cost.seconds(self.scene, photons, batches, leaping=self.estimator == "reuse")
+        return cost.seconds(self.scene, photons, batches, leaping=self._leaps)
+
+    @property
+    def _leaps(self) -> bool:
+        """A leap passes over the depths of its flights."""
+        return self.estimator == "reuse" and not self.scene.history.paths
 
     @property
     def _wholes(self) -> list[float]:

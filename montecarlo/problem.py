@@ -10,7 +10,7 @@ from montecarlo import _checks
 from montecarlo._checks import Floats
 from montecarlo.grids import Grid
 from montecarlo.medium import Medium
-from montecarlo.sources import DiffuseLight, Source
+from montecarlo.sources import DiffuseLight, Fibre, Source
 
 # Single precision moves an edge by up to 1e-7 of its coordinate, or 1e-4 of a cell or a flight at this ratio.
 _MAX_SINGLE_RATIO = 1e3
@@ -24,9 +24,10 @@ def refuse_endless(medium: Medium) -> None:
         )
 
 
-def refuse_diffuse(source: Source) -> None:
-    if any(isinstance(part, DiffuseLight) for _, part in source.parts()):
-        raise ValueError("diffuse light needs a stack to fall on: an infinite medium has no surface")
+def refuse_surface_source(source: Source) -> None:
+    for kind, name in (DiffuseLight, "diffuse light"), (Fibre, "a fibre"):
+        if any(isinstance(part, kind) for _, part in source.parts()):
+            raise ValueError(f"{name} needs a stack to fall on: an infinite medium has no surface")
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Problem:
         _checks.instance("source", self.source, Source, "PencilBeam()")
         _checks.instance("grid", self.grid, Grid, "Rings(rho_edges, z_edges)")
         refuse_endless(self.medium)
-        refuse_diffuse(self.source)
+        refuse_surface_source(self.source)
 
     def first_collisions(self, rng: Generator, count: int) -> tuple[Floats, Floats]:
         """Where new photons first collide, and their directions, each (3, count)."""

@@ -4,15 +4,15 @@ import math
 
 from montecarlo.detector import ESCAPING, Detector
 from montecarlo.medium import Medium
-from montecarlo.problem import refuse_diffuse, refuse_endless
+from montecarlo.problem import refuse_endless, refuse_surface_source
 from montecarlo.scene import Region, Scene, depth
-from montecarlo.sources import Beam, DiffuseLight, IsotropicPoint, PencilBeam, Source
+from montecarlo.sources import Beam, DiffuseLight, Fibre, IsotropicPoint, PencilBeam, Source
 
 
 def check_scene(scene: Scene) -> None:
     """Raise ValueError, with the cause, if the scene cannot be simulated."""
     if isinstance(scene.geometry, Medium):
-        refuse_diffuse(scene.source)
+        refuse_surface_source(scene.source)
     for detector in scene.detectors:
         _check_detector(scene, detector)
     for _, source in scene.source.parts():
@@ -60,6 +60,10 @@ def _check_detector(scene: Scene, detector: Detector) -> None:
             raise ValueError(f"an infinite medium has no {wanted}: give a Stack")
     elif detector.quantity == "transmittance" and bottom == math.inf:
         raise ValueError("a half-space has no transmittance: give the last layer a thickness")
+    elif detector.flow and len(detector.flow) != len(scene.regions):
+        raise ValueError(
+            f"flow needs a number for each of the {len(scene.regions)} layers, not {len(detector.flow)}"
+        )
     elif detector.quantity == "fluence" and detector.z:
         for z in detector.z:
             if z < 0 or bottom * (1 + 1e-9) < z < math.inf:
@@ -70,6 +74,10 @@ def _check_place(scene: Scene, source: Source) -> None:
     z, bottom = depth(source), scene.regions[-1].bottom
     if z >= bottom * (1 - 1e-14):
         raise ValueError(f"the source at z = {z:g} is outside the stack, which ends at {bottom:g}")
+    if isinstance(source, Fibre) and source.aperture > (n := scene.regions[0].n_above):
+        raise ValueError(
+            f"a fibre's aperture is at most the index above the stack, {n:g}, not {source.aperture:g}"
+        )
     if z <= 0 and isinstance(source, IsotropicPoint):
         raise ValueError(f"an isotropic point must be inside the stack, at z above 0, not {z:g}")
     if z <= 0 and isinstance(source, Beam) and source.direction[2] <= 0:
@@ -86,10 +94,14 @@ def _check_place(scene: Scene, source: Source) -> None:
 def _check_pair(scene: Scene, source: Source, detector: Detector) -> None:
     if isinstance(source, DiffuseLight) and detector.is_lateral:
         raise ValueError("diffuse light is the same everywhere on the surface: leave out rho, x, y and fx")
-    if detector.fx and isinstance(source, Beam | IsotropicPoint):
-        oblique = isinstance(source, Beam) and any(source.direction[:2])
-        if oblique or any(source.position[:2]):
-            raise ValueError("fx needs a source on the z axis, and no oblique beam")
+    oblique = isinstance(source, Beam) and any(source.direction[:2])
+    if oblique or (isinstance(source, Beam | IsotropicPoint) and any(source.position[:2])):
+        if detector.fx and not detector.fy:
+            raise ValueError(
+                "fx needs a source on the z axis, and no oblique beam; for any other, give fy too"
+            )
+        if detector.rho and detector.detector_radius:
+            raise ValueError("discs at rho need a source on the z axis, and no oblique beam; give x and y")
     home = scene.home(source)
     if isinstance(source, IsotropicPoint) and home and not home.medium.mut and _sums_over(detector, home):
         raise ValueError(

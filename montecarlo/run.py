@@ -86,7 +86,9 @@ def simulate_together(
             each[batch] = result
     case, streams = describe(medium, source), ((seed, stream),)
     return tuple(
-        Tally(grid, case, estimator, streams, each, sizes, *unit, bool(getattr(grid, "frequency", None)))
+        Tally(
+            grid, case, estimator, streams, each, sizes, *unit, isinstance(grid, Detector) and grid.is_complex
+        )
         for grid, each, unit in zip(grids, counts, run.units, strict=True)
     )
 

@@ -11,8 +11,9 @@ from numpy.random import Generator
 from montecarlo._checks import Floats
 from montecarlo.detector import Detector
 from montecarlo.fresnel import refract
+from montecarlo.history import History
 from montecarlo.medium import LIGHT_SPEED, Medium
-from montecarlo.photons import DIRECTION, MU, PATH, POSITION, ROWS, WEIGHT, Z
+from montecarlo.photons import DIRECTION, MU, PATH, POSITION, WEIGHT, Z
 from montecarlo.sources import Beam, IsotropicPoint, Source
 from montecarlo.stack import Stack
 
@@ -60,9 +61,13 @@ class Scene:
         """The optical path in mm after which no detector records anything."""
         return LIGHT_SPEED * max(detector.last_time for detector in self.detectors)
 
+    @cached_property
+    def history(self) -> History:
+        return History(self.detectors)
+
     def shape(self, detector: Detector) -> tuple[int, ...]:
         """The shape of a batch's counts: the tally's, and a last axis for the parts of complex values."""
-        return (len(self.regions),) * detector.by_layer + detector.shape + (2,) * bool(detector.frequency)
+        return (len(self.regions),) * detector.by_layer + detector.shape + (2,) * detector.is_complex
 
     def home(self, source: Source) -> Region | None:
         """The region that holds a source, or None if its light falls on the stack from above."""
@@ -77,8 +82,8 @@ class Scene:
         powers, sources = zip(*self.source.parts(), strict=True)
         population: list[list[Floats]] = [[] for _ in self.regions]
         for source, size in zip(sources, rng.multinomial(count, np.divide(powers, sum(powers))), strict=True):
-            photons = np.zeros((ROWS, size))
-            photons[POSITION], photons[DIRECTION] = source.launch(rng, size)
+            photons = np.zeros((self.history.end, size))
+            photons[POSITION], photons[DIRECTION] = source.launch_in(rng, size, self.regions[0].n_above)
             photons[WEIGHT] = 1
             if isinstance(source, Beam):  # in double precision, so that it stays in its bin of angle
                 photons[DIRECTION] = np.array(source.direction)[:, None]

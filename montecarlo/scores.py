@@ -2,18 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import j0
 
 from montecarlo._checks import Edges, Floats, Integers
 from montecarlo.axis import axis_for
-from montecarlo.detector import INSIDE, POINTS, Detector
+from montecarlo.detector import INSIDE, Detector
 from montecarlo.images import radii
 from montecarlo.medium import LIGHT_SPEED
-from montecarlo.photons import DIRECTION, EVENT, MU, PATH, WEIGHT, X, Y, Z
+from montecarlo.photons import DIRECTION, MU, PATH, WEIGHT, X, Y, Z
 from montecarlo.scene import Region, Scene
+from montecarlo.weighting import weighted
 
 _AT_ONCE = 1 << 12  # fewer events than this wait for more, since a call costs as much as 1,000 of them
 _ROUNDING = 1e-10  # an unscattered beam at the very edge of a bin of angle, or of the aperture, is inside
@@ -24,7 +23,7 @@ class Scores:
 
     def __init__(self, scene: Scene) -> None:
         self._regions = scene.regions
-        self._sums = [_Sums(detector, len(scene.regions)) for detector in scene.detectors]
+        self._sums = [_Sums(detector, scene) for detector in scene.detectors]
         self._waiting: dict[tuple[str, int], list[Floats]] = defaultdict(list)
         self._sizes: dict[tuple[str, int], int] = defaultdict(int)
         self.looks_inside = any(detector.quantity in INSIDE for detector in scene.detectors)
@@ -61,12 +60,20 @@ class Scores:
 class _Sums:
     """One detector's sums. Each axis of bins has a slot at either end for what misses it."""
 
-    def __init__(self, detector: Detector, layers: int) -> None:
-        self.detector = detector
-        self._axes = {name: _Slots(edges) for name, edges in detector.axes.items() if name not in POINTS}
-        self._slots = (layers,) * detector.by_layer + tuple(axis.size for axis in self._axes.values())
-        self._points = (len(detector.fx or "1"), 2 * len(detector.frequency or ()) or 1)
-        self._values = np.zeros((*self._points, math.prod(self._slots)))
+    def __init__(self, detector: Detector, scene: Scene) -> None:
+        self.detector, self._history = detector, scene.history
+        sizes = dict(zip(detector.axes, detector.shape, strict=True))
+        self._weighted = {
+            name: size for name, size in sizes.items() if detector.has_points(name) or name == "depth"
+        }
+        self._axes = {
+            name: _Slots(edges) for name, edges in detector.axes.items() if name not in self._weighted
+        }
+        self._slots = (len(scene.regions),) * detector.by_layer + tuple(
+            axis.size for axis in self._axes.values()
+        )
+        shape = math.prod(self._weighted.values()), 1 + detector.is_complex, math.prod(self._slots)
+        self._values = np.zeros(shape)
 
     def add(self, region: Region, events: Floats) -> None:
         detector, weight = self.detector, events[WEIGHT]
@@ -77,39 +84,24 @@ class _Sums:
             weight = weight * (outside * _sine(events) <= detector.aperture + _ROUNDING)
         place = np.full((1, weight.size), region.number if detector.by_layer else 0, float)
         for name, axis in self._axes.items():
-            place = place * axis.size + axis.find(_coordinate(name, events))
+            along = radii(events, self._history.end) if name == "rho" else _coordinate(name, events)
+            place = place * axis.size + axis.find(along)
         index = place.astype(np.intp)  # with a row for each mirror image, if they make a difference
         weight = weight / len(index) if len(index) > 1 else weight
-        oscillations = list(self._oscillations(events)) if detector.frequency else []
-        for row, patterned in zip(self._values, self._patterns(events, weight), strict=True):
-            for part, values in enumerate(row):
-                scores = patterned * oscillations[part] if oscillations else patterned
+        for sums, scores in zip(self._values, weighted(detector, self._history, events, weight), strict=True):
+            for values, part in zip(
+                sums, (scores.real, scores.imag) if len(sums) > 1 else (scores,), strict=True
+            ):
                 for image in index:
-                    np.add.at(values, image, scores)
+                    np.add.at(values, image, part)
 
     def by_cell(self) -> Floats:
-        detector = self.detector
-        cells = (slice(None),) * (2 + detector.by_layer) + (slice(1, -1),) * len(self._axes)
-        values = self._values.reshape(*self._points, *self._slots)[cells]
-        values = np.moveaxis(
-            values, (0, 1), (int(detector.by_layer), -1)
-        )  # fx comes with no other lateral axis
-        layers = self._slots[: detector.by_layer]
-        return values.reshape(layers + detector.shape + (2,) * bool(detector.frequency))
-
-    def _patterns(self, events: Floats, weight: Floats) -> Iterator[Floats]:
-        """The weights for each fx. J0 is the mean of cos(2π fx x) over the directions of the x axis."""
-        if self.detector.fx:
-            rho = radii(events[EVENT])[0]
-            yield from (weight * j0(2 * np.pi * fx * rho) for fx in self.detector.fx)
-        else:
-            yield weight
-
-    def _oscillations(self, events: Floats) -> Iterator[Floats]:
-        """The real and the imaginary part of exp(-2πi f t), for each frequency in turn."""
-        for frequency in self.detector.frequency or ():
-            phase = (events[PATH] * (-2 * np.pi * frequency / LIGHT_SPEED)).astype(np.float32)
-            yield from (np.cos(phase), np.sin(phase))
+        detector, layer = self.detector, ["layer"] * self.detector.by_layer
+        values = self._values.reshape(*self._weighted.values(), -1, *self._slots)
+        values = values[(slice(None),) * (values.ndim - len(self._axes)) + (slice(1, -1),) * len(self._axes)]
+        names = [*self._weighted, "part", *layer, *self._axes]
+        values = values.transpose([names.index(name) for name in (*layer, *detector.axes, "part")])
+        return values if detector.is_complex else values[..., 0]
 
 
 class _Slots:
@@ -128,8 +120,6 @@ class _Slots:
 
 
 def _coordinate(name: str, events: Floats) -> Floats:
-    if name == "rho":
-        return radii(events)
     if name == "angle":
         return np.arctan2(_sine(events), np.abs(events[MU])) + _ROUNDING
     if name == "time":

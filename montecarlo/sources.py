@@ -21,6 +21,10 @@ class Source(ABC):
     def launch(self, rng: Generator, count: int) -> tuple[Floats, Floats]:
         """The positions and the directions of independent photons, each (3, count)."""
 
+    def launch_in(self, rng: Generator, count: int, n: float) -> tuple[Floats, Floats]:
+        """The same, where the index at the source is n."""
+        return self.launch(rng, count)
+
     @property
     def power(self) -> float:
         return 1.0
@@ -49,6 +53,27 @@ class DiffuseLight(Source):
 
     def launch(self, rng: Generator, count: int) -> tuple[Floats, Floats]:
         return np.zeros((3, count)), around_z(rng, np.sqrt(1 - rng.random(count)))
+
+
+@dataclass(frozen=True)
+class Fibre(Source):
+    """The end of a fibre on a stack's top face, about the origin, with equal radiance over its core.
+
+    Its light fills the numerical `aperture`, which is n_above sin(angle).
+    """
+
+    radius: float
+    aperture: float
+
+    def __post_init__(self) -> None:
+        _checks.settle(self, **{name: _checks.not_negative(name, size) for name, size in vars(self).items()})
+
+    def launch(self, rng: Generator, count: int) -> tuple[Floats, Floats]:
+        return self.launch_in(rng, count, 1.0)
+
+    def launch_in(self, rng: Generator, count: int, n: float) -> tuple[Floats, Floats]:
+        position = self.radius * np.sqrt(rng.random(count)) * around_z(rng, np.zeros(count))
+        return position, around_z(rng, np.sqrt(1 - (self.aperture / n) ** 2 * rng.random(count)))
 
 
 class Beam(Source):

@@ -10,8 +10,9 @@ from montecarlo._checks import Floats, Integers
 from montecarlo.directions import turn
 from montecarlo.medium import Medium
 
-PLACE, HEADING, LENGTH = slice(0, 3), slice(3, 6), 6
-"""The rows of a point of a stretch: where it is, the direction of the next flight, and the length so far."""
+PLACE, HEADING, LENGTH, TRANSFER = slice(0, 3), slice(3, 6), 6, 7
+"""The rows of a point of a stretch: where it is, the direction of the next flight, the length so far, and
+if it is asked for, the sum of 1 - cos(angle) so far."""
 
 _AT_ONCE = 1 << 16  # flights simulated at a time: they fit in the processor's cache
 _FEWEST = 256  # stretches simulated at a time
@@ -19,7 +20,7 @@ _FEWEST = 256  # stretches simulated at a time
 
 @dataclass(frozen=True)
 class Stretches:
-    """Some columns of a table (flights + 1, 7, stretches). Each stretch starts from the origin along +z.
+    """Some columns of a table (flights + 1, rows, stretches). Each stretch starts from the origin along +z.
 
     Its point 0 is that start, and point k is its k-th collision.
     """
@@ -37,7 +38,7 @@ class Stretches:
         return self.table[1:, PLACE, self.columns.start : self.columns.stop].transpose(1, 0, 2)
 
     def points(self, numbers: Integers) -> Floats:
-        """The rows (7, stretches, k) of the points whose numbers (stretches, k) are given."""
+        """The values (rows, stretches, k) of the points whose numbers (stretches, k) are given."""
         _, rows, width = self.table.shape
         places = numbers * (rows * width) + np.arange(self.columns.start, self.columns.stop)[:, None]
         points = np.empty((rows, *numbers.shape), self.table.dtype)
@@ -49,7 +50,8 @@ class Stretches:
 class Stock:
     """Stretches that scatter as a medium does, but don't absorb."""
 
-    def __init__(self, medium: Medium, flights: int, rng: Generator) -> None:
+    def __init__(self, medium: Medium, flights: int, rng: Generator, *, with_transfer: bool) -> None:
+        self._with_transfer = with_transfer
         self._medium, self.flights, self._rng = Medium(0, medium.mus, medium.phase), flights, rng
         self._left = Stretches(np.empty(0, np.float32), range(0))
 
@@ -67,11 +69,13 @@ class Stock:
         medium, flights, rng = self._medium, self.flights, self._rng
         deflections = medium.deflections(rng, flights * count).reshape(3, flights, count)
         lengths = medium.flights(rng, flights * count).reshape(flights, count)
-        table = np.empty((flights + 1, 7, count), np.float32)
+        table = np.empty((flights + 1, TRANSFER + self._with_transfer, count), np.float32)
         table[0] = 0
         table[0, HEADING][2] = 1
         for flight, (here, there) in enumerate(pairwise(table)):
             np.add(here[PLACE], here[HEADING] * lengths[flight], out=there[PLACE])
             np.add(here[LENGTH], lengths[flight], out=there[LENGTH])
             there[HEADING] = turn(deflections[:, flight], here[HEADING])
+        if self._with_transfer:
+            np.cumsum(1 - deflections[2], axis=0, out=table[1:, TRANSFER])
         return table

@@ -69,9 +69,12 @@ class Walk:
         collides, arrives = to_collision == flight, (to_face == flight) & (to_collision > flight)
         if self.scores.looks_inside:
             self._score_flights(region, photons, flight, collides)
+        self.scene.history.fly(photons, flight)
         move(photons, flight, medium.n)
         scattered = photons.compress(collides & (rng.random(count) * medium.mut < medium.mus), axis=1)
-        scattered[DIRECTION] = turn(medium.deflections(rng, scattered.shape[1]), scattered[DIRECTION])
+        deflections = medium.deflections(rng, scattered.shape[1])
+        scattered[DIRECTION] = turn(deflections, scattered[DIRECTION])
+        self.scene.history.scatter(scattered, 1 - deflections[2], region.number, medium.n)
         return scattered, photons.compress(arrives, axis=1)
 
     def _score_flights(self, region: Region, photons: Floats, flight: Floats, collides: Mask) -> None:

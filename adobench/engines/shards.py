@@ -214,7 +214,7 @@ def _from_stored(header: dict, counts: np.ndarray) -> Shard:
     grid: montecarlo.Grid | montecarlo.Detector
     if "detector" in header:
         grid = montecarlo.Detector(**header["detector"])
-        is_complex = bool(grid.frequency)
+        is_complex = grid.is_complex
         shape = counts.shape[1 : 1 + grid.by_layer] + grid.shape + (2,) * is_complex
     else:
         grid = _GRIDS[header["grid"]](**header["edges"])
