@@ -1,4 +1,4 @@
-"""Fibres, oblique beams, paths by depth and g1, against tests/data/instruments.csv. About a minute.
+"""Fibres, oblique beams, paths by depth and g1, against tests/data/instruments.csv. About two minutes.
 
 A point is stood in for by a disc, small enough to change no value by more than 0.3 %.
 """
@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import montecarlo as mc
 
-PHOTONS = 2**20
+SEEDS, BATCHES, PHOTONS = 24, 8, 2**15
+WELL_FILLED = 0.1  # the relative error of one run
 ROWS = pd.read_csv(Path(__file__).parents[1] / "tests" / "data" / "instruments.csv")
 ROWS = ROWS[ROWS["quantity"] != "log_derivative"].fillna({"source": "pencil", "imaginary": 0})
 GROUPS = {
@@ -52,15 +54,18 @@ def detectors_of(row: pd.Series) -> list[mc.Detector]:
     return [mc.Detector("reflectance", delay=[row["delay"]], **motion, **where), light]
 
 
-def compared(
-    rows: pd.DataFrame, photons: int, estimator: str = "reuse"
-) -> Iterator[tuple[float, float, float]]:
+def compared(rows: pd.DataFrame, **settings: int) -> Iterator[tuple[float, float, float]]:
     """Each value, its standard error and its reference. A complex one is two."""
     wanted = [detectors_of(row) for _, row in rows.iterrows()]
     detectors = list(dict.fromkeys(each for pair in wanted for each in pair))
-    settings = {"source": source_of(rows.iloc[0]), "photons": photons, "estimator": estimator, "seed": 0}
     tallies = dict(
-        zip(detectors, mc.simulate_together(stack_of(rows.iloc[0]), detectors, **settings), strict=True)
+        zip(
+            detectors,
+            mc.simulate_together(
+                stack_of(rows.iloc[0]), detectors, source=source_of(rows.iloc[0]), **settings
+            ),
+            strict=True,
+        )
     )
     for pair, (_, row) in zip(wanted, rows.iterrows(), strict=True):
         first, *below = (tallies[each] for each in pair)
@@ -70,12 +75,23 @@ def compared(
             yield first.imag.mean.item(), first.imag.error.item(), row["imaginary"]
 
 
+def summary(rows: pd.DataFrame) -> str:
+    runs = [list(compared(rows, photons=PHOTONS, batches=BATCHES, seed=seed)) for seed in range(SEEDS)]
+    value, error, reference = np.moveaxis(runs, -1, 0)
+    filled = np.median(error, axis=0) < WELL_FILLED * abs(reference[0])
+    miss, error = (value - reference)[:, filled], error[:, filled]
+    covered = (abs(miss) < stats.t.ppf(0.975, BATCHES - 1) * error).mean(axis=1)
+    t = miss.mean(axis=0) / stats.sem(miss)
+    noise = np.median(stats.sem(miss) / abs(reference[0, filled]))
+    coverage = f"{100 * covered.mean():.0f} ± {100 * stats.sem(covered):.0f} %"
+    return f"{t.size} of {filled.size} | {coverage} | {100 * noise:.2f} % | {abs(t).max():.1f}"
+
+
 if __name__ == "__main__":
-    print("| rows | values | median standard error | mean of t² | largest t |\n|---|---|---|---|---|")
+    print(
+        "| Rows | Well-filled values | Coverage | Median error of all seeds | Largest t |\n"
+        + "|---" * 5
+        + "|"
+    )
     for name, rows in GROUPS.items():
-        value, error, reference = np.array(list(compared(rows, PHOTONS))).T
-        t, noise = (
-            (value - reference) / error,
-            np.median(error[reference != 0] / abs(reference[reference != 0])),
-        )
-        print(f"| {name} | {t.size} | {noise:.2%} | {np.mean(t**2):.1f} | {abs(t).max():.1f} |", flush=True)
+        print(f"| {name} | {summary(rows)} |", flush=True)

@@ -5,6 +5,7 @@ from montecarlo.grids import Grid, Rings, RingsAndDirections, Voxels
 from montecarlo.medium import Medium
 from montecarlo.phase import Gegenbauer, HenyeyGreenstein, Isotropic, Rayleigh, TwoTermHenyeyGreenstein
 from montecarlo.phase_tables import Legendre, Tabulated, TruncatedHenyeyGreenstein
+from montecarlo.ratios import ratio, time_variance
 from montecarlo.run import cpu_seconds, simulate, simulate_together
 from montecarlo.sources import (
     DiffuseLight,
@@ -16,7 +17,7 @@ from montecarlo.sources import (
     SourceSum,
 )
 from montecarlo.stack import Layer, Stack
-from montecarlo.tally import Tally, merge, ratio
+from montecarlo.tally import Tally, merge
 
 __all__ = [
     "Detector",
@@ -48,4 +49,5 @@ __all__ = [
     "ratio",
     "simulate",
     "simulate_together",
+    "time_variance",
 ]

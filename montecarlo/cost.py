@@ -12,10 +12,12 @@ from montecarlo.sources import Source
 
 
 def whole_photon(scene: Scene, detector: Detector) -> float:
-    """What one photon adds to a cell that covers everything: 1, or a path length in mm."""
-    if detector.quantity != "fluence" and not detector.depth:
+    """What one photon adds to a cell that covers everything: 1, times its path in mm or its time in s."""
+    lengths = (detector.quantity == "fluence" or bool(detector.depth)) + detector.time_moment
+    if not lengths:
         return 1.0
-    return max(_lifetime(region, LIGHT_SPEED * detector.last_time) for region in scene.regions)
+    path = max(_lifetime(region, LIGHT_SPEED * detector.last_time) for region in scene.regions)
+    return float(path**lengths / LIGHT_SPEED**detector.time_moment)
 
 
 def seconds(scene: Scene, photons: float, batches: int, *, leaping: bool) -> float:

@@ -17,7 +17,7 @@ AXES = ("rho", "x", "y", "fx", "fy", "z", "angle", "time", "frequency", "depth",
 
 _POINTS = ("fx", "fy", "frequency", "delay")
 _CENTRES = ("rho", "x", "y")  # these are points too, if the detector is a disc
-_OPTIONS = ("by_layer", "aperture", "detector_radius", "flow", "wavelength_nm")
+_OPTIONS = ("by_layer", "aperture", "detector_radius", "flow", "wavelength_nm", "time_moment")
 _OF_ESCAPE = ("angle", "aperture", "detector_radius", "depth", "delay")
 _RIGHT_ANGLE = math.pi / 2 * (1 + 1e-12)  # as rounding may leave it
 _RANGES = {"rho": (0, math.inf), "angle": (0, _RIGHT_ANGLE), "time": (0, math.inf), "depth": (0, math.inf)}
@@ -43,6 +43,7 @@ class Detector:
     depth: edges in mm. Each photon counts times the length of its path between them.
     delay: points in s. Each photon counts times the correlation of its field, at `wavelength_nm`, among
         scatterers whose Brownian coefficient in each layer is `flow`, in mm²/s.
+    time_moment: each photon counts times its time of flight to this power, which is 0, 1 or 2.
     """
 
     quantity: str
@@ -62,6 +63,7 @@ class Detector:
     detector_radius: float | None
     flow: tuple[float, ...] | None
     wavelength_nm: float | None
+    time_moment: int
 
     def __init__(
         self,
@@ -83,12 +85,15 @@ class Detector:
         detector_radius: float | None = None,
         flow: ArrayLike | None = None,
         wavelength_nm: float | None = None,
+        time_moment: int = 0,
     ) -> None:
         if not isinstance(quantity, str) or quantity not in INSIDE + ESCAPING:
             raise ValueError(f"quantity must be one of {', '.join(INSIDE + ESCAPING)}, not {quantity!r}")
         if not isinstance(by_layer, bool | np.bool_):
             raise ValueError(f"by_layer must be True or False, not {by_layer!r}")
-        _checks.settle(self, quantity=quantity, by_layer=bool(by_layer))
+        if _checks.whole("time_moment", time_moment, 0) > 2:
+            raise ValueError(f"time_moment must be 0, 1 or 2, not {time_moment!r}")
+        _checks.settle(self, quantity=quantity, by_layer=bool(by_layer), time_moment=int(time_moment))
         sizes = {"aperture": aperture, "detector_radius": detector_radius, "wavelength_nm": wavelength_nm}
         for name, size in sizes.items():
             _checks.settle(self, **{name: None if size is None else _checks.positive(name, size)})

@@ -109,27 +109,6 @@ class Tally:
         return f"<Tally of {self.photons} {self.estimator} photons in {len(self.counts)} batches on {cells}>"
 
 
-def ratio(numerator: Tally, denominator: Tally) -> tuple[Floats, Floats]:
-    """The quotient of two real tallies from the same photons, and its standard error.
-
-    The numerator may have further last axes, such as `depth` or `delay`. Where no light came, both are NaN.
-    """
-    if (numerator.streams, numerator.case) != (denominator.streams, denominator.case):
-        raise ValueError("a ratio needs tallies of the same photons: get both from simulate_together")
-    if numerator.is_complex or denominator.is_complex:
-        raise ValueError("a ratio needs real tallies: take their .real or .imag")
-    if numerator.shape[: len(denominator.shape)] != denominator.shape:
-        raise ValueError(f"cannot divide a tally of shape {numerator.shape} by one of {denominator.shape}")
-    further = (1,) * (len(numerator.shape) - len(denominator.shape))
-    above, below = numerator.batches, denominator.batches.reshape(-1, *denominator.shape, *further)
-    weights = numerator.weights
-    light = np.tensordot(weights, below, 1)
-    light = np.where(light == 0, np.nan, light)
-    value = numerator.mean / light
-    error = np.sqrt(np.tensordot(weights**2 / (1 - weights), (above - value * below) ** 2, 1)) / np.abs(light)
-    return value, np.where(np.count_nonzero(below, axis=0) == 1, np.inf, error)  # one batch shows no scatter
-
-
 def merge(tallies: Iterable[Tally]) -> Tally:
     """One tally from independent runs of one case, whatever their sizes. The mean is exact in any order.
 

@@ -18,6 +18,8 @@ from montecarlo.photons import EVENT, PATH, X, Y
 def weighted(detector: Detector, history: History, events: Floats, weight: Floats) -> Iterator[np.ndarray]:
     """The events' scores for each cell of those axes, in the tally's order."""
     factors: list[list[np.ndarray]] = []
+    if detector.time_moment:
+        weight = weight * (events[PATH] / LIGHT_SPEED) ** detector.time_moment
     if detector.frequency:
         factors.append([_wave(events[PATH] * (each / LIGHT_SPEED)) for each in detector.frequency])
     if detector.depth:

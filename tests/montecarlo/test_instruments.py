@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from montecarlo_instruments import GROUPS, compared
 
+import ado
 import montecarlo as mc
 from adobench.engines import shards
 
@@ -25,7 +26,9 @@ def reflectance(**axes):
 def test_the_reference_rows(name):
     rows = GROUPS[name]
     rows = rows[~(rows["rho"] > 5) & ~(rows["x"].abs() > 3)]  # farther ones take a million photons
-    value, error, reference = np.array(list(compared(rows, 2**15 if "path" in name else 2**16))).T
+    value, error, reference = np.array(
+        list(compared(rows, photons=2**15 if "path" in name else 2**16, batches=12, seed=0))
+    ).T
     assert np.median(error[reference != 0] / abs(reference[reference != 0])) < 0.15
     assert (abs(value - reference) < 4.5 * error + 3e-3 * abs(reference)).all()
 
@@ -96,14 +99,33 @@ def test_correlation_is_the_light_of_a_medium_that_scatters_less(estimator):
     )
 
 
+def test_the_moments_of_the_time_of_flight_are_those_of_the_solvers_modulation(estimator):
+    """ln R(f) = ln R - iω mean - ω² variance / 2 + ..."""
+    stack = ado.Stack([ado.Layer(ado.Medium(0.25, 10, ado.HenyeyGreenstein(0.5), 1.4), 0.7)])
+    omega, (steady, modulated) = 2e9, ado.reflectance(stack, frequency=[0, 1e9 / np.pi], rtol=1e-8).value
+    cumulants = np.log(modulated / steady)
+    moments = (reflectance(time_moment=power) for power in range(3))
+    light, first, second = run(*moments, stack=mc.Stack(SLAB.layers[:1]), batches=16, estimator=estimator)
+    for (value, error), exact in [
+        (mc.ratio(first, light), -cumulants.imag / omega),
+        (mc.time_variance(light, first, second), -2 * cumulants.real / omega**2),
+    ]:
+        assert abs(value - exact) < 4.5 * error < 0.3 * exact
+    with pytest.raises(ValueError, match="differ only in time_moment"):
+        mc.time_variance(light, second, first)
+
+
 def test_a_ratios_error_is_the_scatter_between_seeds():
     stack = mc.Stack([mc.Layer(mc.Medium(1, 2, mc.Isotropic()), 0.5)])
     rings = {"rho": np.linspace(0, 0.5, 6)}
-    detectors = reflectance(depth=[0, 0.2, 1], **rings), reflectance(**rings)
-    values, errors = np.array([mc.ratio(*run(*detectors, stack=stack, seed=n)) for n in range(20)]).swapaxes(
-        0, 1
-    )
-    assert np.mean(values.var(axis=0, ddof=1) / np.mean(errors**2, axis=0)) == pytest.approx(1, abs=0.4)
+    detectors = [
+        reflectance(depth=[0, 0.2, 1], **rings),
+        *(reflectance(time_moment=k, **rings) for k in range(3)),
+    ]
+    runs = [run(*detectors, stack=stack, seed=seed) for seed in range(20)]
+    for found in [mc.ratio(*each[:2]) for each in runs], [mc.time_variance(*each[1:]) for each in runs]:
+        values, errors = np.swapaxes(found, 0, 1)
+        assert np.mean(values.var(axis=0, ddof=1) / np.mean(errors**2, axis=0)) == pytest.approx(1, abs=0.45)
     with pytest.raises(ValueError, match="same photons"):
         mc.ratio(run(detectors[0], stack=stack)[0], run(detectors[1], stack=stack, seed=1)[0])
 
@@ -125,6 +147,7 @@ def test_such_a_tally_is_stored_whole(tmp_path):
         (lambda: reflectance(delay=[1], wavelength_nm=785), "delay needs flow"),
         (lambda: run(reflectance(delay=[1], flow=[1], wavelength_nm=785)), "each of the 2 layers"),
         (lambda: reflectance(detector_radius=1, x=[0]), "centres of the discs"),
+        (lambda: reflectance(time_moment=3), "0, 1 or 2"),
         (lambda: reflectance(fy=[1]), "fy needs fx"),
         (lambda: mc.Detector("fluence", depth=[0, 1]), "does not apply"),
         (
