@@ -56,9 +56,8 @@ def _totals_table(totals: list[Judgement]) -> ReportTable:
     for judgement in totals:
         found, exact = float(judgement.comparison.field.values[0]), float(judgement.comparison.exact[0])
         noise = percent(judgement.verdict.worst.noise) if judgement.verdict.worst else ""
-        rows.append(
-            (tally_name(judgement.recording), f"{found:.6g}", f"{exact:.6g}", _change(found / exact), noise)
-        )
+        change = _change(found / exact) if exact else ""
+        rows.append((tally_name(judgement.recording), f"{found:.6g}", f"{exact:.6g}", change, noise))
     return ReportTable("The totals", ["tally", "result", "exact", "difference", "noise"], rows)
 
 

@@ -91,7 +91,9 @@ class Difference:
     phase: float = 0.0
 
     def __str__(self) -> str:
-        size = too_high_or_low(self.relative)
+        if self.relative == math.inf:
+            return f"above 0 in {self.where}, where there can be no such light"
+        size = "0, and should not be," if self.relative == -1 else too_high_or_low(self.relative)
         if abs(self.phase) > self.noise:
             size += f", and {math.degrees(self.phase):+.3g}° off in phase,"
         return f"{size} in {self.where}, where the noise is only {percent(self.noise)}"

@@ -62,7 +62,10 @@ def test_zeros_where_there_should_be_light_fail(tmp_path, header, zero):
 
 def test_light_where_there_can_be_none_fails(tmp_path):
     path = saved(tmp_path, "R,T,A\n0.0200,0.3679,0.6321\n")
-    assert adobench.check_files(path, mua=1, mus=0, thickness=1, photons=1e6).status == "fail"
+    result = adobench.check_files(path, mua=1, mus=0, thickness=1, photons=1e6)
+    assert (result.status, "there can be no such light" in str(result)) == ("fail", True)
+    result.write_report(tmp_path / "report")
+    assert "<td>0.02</td>" in (tmp_path / "report" / "report.html").read_text().replace(' class="number"', "")
 
 
 def test_a_table_of_nothing_but_zeros_is_no_run(tmp_path):
