@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,10 +25,8 @@ FORMATS = "CONV's tables"
 
 # In version 1 the last column is headed by the name of the file, whose ending says what it holds.
 _KIND = r"(?i).*\.(?P<kind>[RT](?:ra|r|a)|[AF](?:rz|r|z)|Al)(?P<scan>s?)(?P<convolved>c?)"
-_HEADER = re.compile(
-    r'(?im)^(?P<axes>(?:"?(?:[rz]\[cm\]|a\[rad\]|layer)[\s",;|]+)+)(?P<name>[^\t\n\[@]+)'
-    r'(?:\[(?P<unit>.*)\]|@[rza]=.*)[\s",;|]*$'
-)
+_AXIS = re.compile(r'(?i)(?<![^\s",;|])(?:[rz]\[cm\]|a\[rad\]|layer)(?![^\s",;|])')
+_VALUES = re.compile(r'(?P<name>[^\s\[@",;|][^\t\[@",;|]*)(?:\[(?P<unit>[^]]*)\]|@[rza]=)')
 _BY_UNIT = {("z", "1/cm"): "A", ("z", "-"): "F", ("rz", "1/cm3"): "A", ("rz", "1/cm2"): "F"}
 # Version 2.0 names the array in a comment. Its sums against time alone are ordinary tables.
 _TITLE = re.compile(r"(?ms)^# \S+ extracted from .*?^# (?!(?:Rd|A)_t\s*$)(?P<array>(?:[RT]d|[AF])_\w+[^\n]*)")
@@ -34,15 +34,30 @@ _SECOND_KINDS = {"Rd_r": "Rr", "Td_r": "Tr", "A_z": "Az", "F_z": "Fz"}
 _USE_THE_SOURCE = "Check the .mco file that it was made from"
 
 
+class _Header(NamedTuple):
+    axes: str  # the first letter of each
+    name: str
+    unit: str
+
+
 def recognizes(path: Path, input_file: Path | None) -> bool:
     start = read_start(path) if path.is_file() else ""
-    header = _HEADER.search(start)
-    is_named = header and (header["name"] == unpacked_name(path).name or _ending(path, header))
+    header = _header(start)
+    is_named = header and (header.name == unpacked_name(path).name or _ending(path, header))
     return bool(is_named or _TITLE.search(start))
 
 
-def _ending(path: Path, header: re.Match[str]) -> re.Match[str] | None:
-    return re.fullmatch(_KIND, header["name"]) or re.fullmatch(_KIND, unpacked_name(path).name)
+def _header(start: str) -> _Header | None:
+    """A spreadsheet may have moved its columns, and added one of remarks."""
+    for line in start.split("\n"):
+        axes = sorted((axis[0].lower() for axis in _AXIS.findall(line)), key="lrza".index)
+        if axes and len(values := _VALUES.findall(_AXIS.sub("\t", line))) == 1:
+            return _Header("".join(axes), values[0][0], values[0][1].lower())
+    return None
+
+
+def _ending(path: Path, header: _Header) -> re.Match[str] | None:
+    return re.fullmatch(_KIND, header.name) or re.fullmatch(_KIND, unpacked_name(path).name)
 
 
 def _kind(path: Path, start: str, quantity: str | None) -> str:
@@ -54,22 +69,21 @@ def _kind(path: Path, start: str, quantity: str | None) -> str:
                 f"A_t tell what was averaged. {_USE_THE_SOURCE}"
             )
         return _SECOND_KINDS[array]
-    header = _HEADER.search(start)
+    header = _header(start)
     assert header
-    ending, unit = _ending(path, header), (header["unit"] or "").lower()
+    ending, letters, unit = _ending(path, header), header.axes, header.unit
     for is_so, what in [
         (
             "j" in unit or (ending and ending["convolved"]),
             "is convolved with a beam, which CONV does by interpolating between MCML's bins",
         ),
         (not unit or (ending and ending["scan"]), "is a scan, which does not give the width of its bins"),
-        ("layer" in header["axes"].lower(), "holds sums over layers, which depend on MCML's bins of depth"),
+        ("l" in letters, "holds sums over layers, which depend on MCML's bins of depth"),
     ]:
         if is_so:
             raise InputError(f"{path} {what}. {_USE_THE_SOURCE}")
     if ending:
         return ending["kind"].capitalize()
-    letters = "".join(re.findall(r"(\w)\[", header["axes"].lower()))
     if first := _BY_UNIT.get((letters, unit)):
         return first + letters
     if "z" in letters or quantity not in ("reflectance", "transmittance"):
@@ -93,11 +107,12 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
         raise InputError(f"{path}: MCML's rings need a source on the z axis and along it, not {case.source}")
 
     table = read_table(path)
-    grid = _grid(table, letters)
+    *axes, column = _columns(table, letters)
+    grid = _grid(table, dict(zip(letters, axes, strict=True)))
     cells = grid.cells(letters)
-    values = table.numbers(len(letters)).reshape(cells.shape)
+    values = table.numbers(column).reshape(cells.shape)
     for row in np.flatnonzero(values < 0):
-        raise InputError(f"{table.place(row, len(letters))}: a tally cannot be negative")
+        raise InputError(f"{table.place(row, column)}: a tally cannot be negative")
     shares = values * grid.sizes(letters, cosine=letters == "ra")
     # Builds differ in whether a solid angle is exact, and there is no total here to tell.
     doubt = 1 - np.sinc(grid.steps["a"] / 2 / math.pi) if "a" in letters else 0
@@ -129,10 +144,24 @@ def _as_absorption(fluence: Scores, case: Case) -> Scores:
     return replace(fluence, shares=fluence.shares * mua).leaving_out(reason, mua == 0)
 
 
-def _grid(table: Table, letters: str) -> McoGrid:
+def _columns(table: Table, letters: str) -> list[int]:
+    """Those of the axes, and then that of the values."""
+    if table.width == len(letters) + 1 and not table.headings:
+        return list(range(table.width))
+    units = {(heading.name, heading.unit): at for at, heading in enumerate(table.headings)}
+    axes = [units.pop((letter, "rad" if letter == "a" else "cm"), None) for letter in letters]
+    found = [at for at in axes if at is not None] + [at for (_, unit), at in units.items() if unit]
+    if None in axes or len(found) != len(letters) + 1:
+        raise InputError(
+            f"{table.path} must have columns of {' and '.join(letters)}, and one of values. {_USE_THE_SOURCE}"
+        )
+    return found
+
+
+def _grid(table: Table, letters: Mapping[str, int]) -> McoGrid:
     """The rows list the centres of all the bins, with the last coordinate running fastest."""
     steps, counts, numbers = {}, {}, []
-    for column, letter in enumerate(letters if table.width == len(letters) + 1 else ""):
+    for letter, column in letters.items():
         centres, first, number = np.unique(table.numbers(column), return_index=True, return_inverse=True)
         places, slack = np.arange(centres.size) + 0.5, table.rounding(column)[first]
         lattice = fit_lattice(places, centres, slack, None if centres.size > 1 else 2 * centres[0])

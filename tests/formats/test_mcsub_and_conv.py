@@ -166,6 +166,16 @@ def test_convs_table_may_have_any_name(data, read, tmp_path, keyword, kind, name
             read(path, stack=stack)
 
 
+def test_convs_table_may_have_its_columns_moved_and_a_remark_added(data, read, tmp_path):
+    stack = read(data / "layers.mco")["A"].case.stack
+    usual = conv(data, tmp_path, "Rd_ra", "Rra", stack)
+    expected = read(usual, stack=stack)["Rra"].field
+    rows = [",".join([*line.split()[::-1], "remark"]) for line in usual.read_text().splitlines()]
+    found = read(saved(tmp_path, "\n".join(rows), "moved.csv"), stack=stack)["Rra"].field
+    assert np.array_equal(found.values, expected.values)
+    assert found.cells.edges("rho")[-1] == np.inf
+
+
 def test_the_second_conv_has_no_overflow_bin_and_no_unscattered_light(read, tmp_path):
     def table(array, axis, heading, values):
         rows = "".join(f"{0.05 + 0.1 * k:<12.4E}\t{value:<12.4E}\n" for k, value in enumerate(values))
