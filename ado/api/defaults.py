@@ -12,7 +12,7 @@ DERIVATIVES = 1e-4
 """Or the quantity's own, if that is looser."""
 TABLES = 1e-3
 RADIANCE, RADIANCE_AVERAGES, FLUX = 1e-6, 1e-4, 1e-6
-BUDGET = Budget(work=7.0, patience=2.0, enough=1e-3)
+BUDGET = Budget(work=7.0, patience=3.5, enough=1e-3)
 """For a stack, at the default rtol or a looser one."""
 MOST_WORK = 180.0
 

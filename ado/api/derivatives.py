@@ -48,8 +48,8 @@ def derivatives(
     >>> import ado
     >>> tissue = ado.Stack([ado.Layer(ado.Medium(0.01, 10.0, ado.HenyeyGreenstein(0.9), n=1.4))])
     >>> print(ado.derivatives(tissue, "reflectance", fx=[0, 0.1])["mua"].value.round(2))
-    [[-13.71]
-     [ -1.12]]
+    [[-13.5 ]
+     [ -1.01]]
     """
     names = (by,) if isinstance(by, str) else tuple(by)
     if quantity not in _QUANTITIES:

@@ -13,7 +13,7 @@ from ado.numerics import EPSILON, TINY, Approximation, Array, Estimate, Toleranc
 # These choose the work. No error depends on them.
 _GAIN, _GROWTH = 6, 2.5
 """The factors by which a level lowers the error, when it does well, and raises the work."""
-_NO_WAIT = 0.3
+_NO_WAIT = 0.15
 """The share of the patience that is spent even if it cannot meet the tolerance."""
 _HOPELESS = 0.03
 """A relative error above this makes a value no more urgent."""
@@ -27,7 +27,8 @@ class Budget(NamedTuple):
     work: float
     """In the seconds of `ladder`."""
     patience: float
-    """The part of it that may go to values whose relative error is `enough` already."""
+    """The part of it that may go to values whose relative error is `enough` already. After that, a level is
+    solved only if it should meet the tolerance."""
     enough: float
 
     def share(self, factor: float) -> "Budget":
@@ -107,10 +108,13 @@ def _candidates(ladders: list[Ladder], best: Approximation, pending: Array) -> l
 
 
 def _worth_starting(ladder: Ladder, real: Ladder, best: Approximation, pending: Array) -> Array:
-    """A ladder can later serve only the values that it began with. Bent rays leave out those in the tail."""
+    """A ladder can later serve only the values that it began with. Bent rays leave out those in the tail, and
+    do not begin while real ones do well."""
     if ladder.found or not real.latest:
         return pending & ladder.able
-    return pending & ladder.able & (best.error > _BENT_FLOOR * real.latest.terms)
+    chosen = pending & ladder.able & (best.error > _BENT_FLOOR * real.latest.terms)
+    poor = real.stalled | (best.error > 2 * _BENT_REACH * np.abs(best.value))
+    return chosen & (chosen & poor).any()
 
 
 def _error_for_work(ladder: Ladder, served: Array, real: Ladder) -> Array:
@@ -132,14 +136,14 @@ def _helps(
     if np.isinf(best.error).any():
         return not ladder.ended
     work = ladder.work(served)
-    if _largest_error(best, served, pending) > budget.enough:
-        return spent + work <= budget.work
-    if spent + work > budget.patience:
+    if spent + work > budget.work:
         return False
-    if not ladder.found or spent + work <= _NO_WAIT * budget.patience:
+    if _largest_error(best, served, pending) > budget.enough or spent + work <= _NO_WAIT * budget.patience:
         return True
-    levels = math.floor(math.log(1 + (budget.patience - spent) / work * (_GROWTH - 1), _GROWTH))
-    return bool((served & tolerance.met(best.value, best.error / _GAIN**levels)).any())
+    if not ladder.found:
+        return spent + work <= budget.patience
+    levels = math.log(1 + max((budget.patience - spent) / work, 1) * (_GROWTH - 1), _GROWTH)
+    return bool((served & tolerance.met(best.value, best.error / _GAIN ** round(levels))).any())
 
 
 def _largest_error(found: Approximation, chosen: Array, pending: Array) -> float:

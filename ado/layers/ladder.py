@@ -15,6 +15,7 @@ from ado.numerics import Approximation, Array
 
 _LEAST_LEVELS = 3
 """An error needs two changes."""
+_LEAST_GAIN = 3
 _LOST = 1e-9
 """A value without a digit, whose error is below this share of its terms, would not get one in time."""
 
@@ -34,7 +35,7 @@ class Ladder:
     def __init__(self, step: Callable[[int, Array], Step], levels: range, able: Array | bool = True) -> None:
         """`step` takes the level and the values to serve, which are among those that it is `able` to."""
         self._step, self._levels, self.able = step, levels, np.asarray(able)
-        self.spent, self._work_per_guess = 0.0, 1.0
+        self.spent, self._work_per_guess, self._solved = 0.0, 1.0, 0
         self.found: Approximation | None = None
         self.latest: Readings | None = None
         self.cost: Array = np.zeros(())
@@ -44,6 +45,11 @@ class Ladder:
     @property
     def ended(self) -> bool:
         return not self._levels
+
+    @property
+    def stalled(self) -> Array:
+        """Where the last level gained little. The first levels are too coarse to tell."""
+        return (_LEAST_GAIN * self._changes[1] > self._changes[0]) & (self._solved > _LEAST_LEVELS)
 
     def work(self, served: Array) -> float:
         """A guess for `climb`."""
@@ -64,7 +70,7 @@ class Ladder:
             if not np.isfinite(readings.values[:, served]).all():
                 self._levels = range(0)
                 return
-            self._levels = self._levels[1:]
+            self._levels, self._solved = self._levels[1:], self._solved + 1
             if self.latest:
                 changes = self._changes[1], readings.change_from(self.latest)
                 self._changes = [np.where(served, *pair) for pair in zip(changes, self._changes, strict=True)]

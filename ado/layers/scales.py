@@ -60,6 +60,16 @@ def _scales(medium: Medium, thickness: float) -> tuple[float, float, float]:
     return math.sqrt(diffusive / (1 + diffusive / medium.mut**2)), rate, math.sqrt(rate * medium.mut)
 
 
+def sharp_radius(excitation: Excitation) -> float:
+    """Nearer to the source's axis, light has detail that all levels of real rays blur alike.
+
+    That is one flight. The rings that a source inside draws, or the beam at a lower face, last for three.
+    """
+    first = excitation.stack.layers[0]
+    draws_rings = excitation.depth > 0 or not first.medium.mut * first.thickness > _OPAQUE
+    return (3 if draws_rings else 1) / Scales.of(excitation.stack).streaming
+
+
 def slices_seen(excitation: Excitation, q: Array, s: Array, deepest: float) -> Array:
     """At each wave number, the number of slices down to that from whose bottom no light comes back to a depth
     of `deepest` mm. The rate is a bound below that of a layer's slowest mode."""

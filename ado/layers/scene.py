@@ -11,16 +11,13 @@ from ado.layers.ladder import Ladder, Step
 from ado.layers.levels import BENT_LEVELS, FIRST_FOR_TOTALS, LEVELS, Extent, first_level
 from ado.layers.plan import Plan
 from ado.layers.readings import Readings
-from ado.layers.scales import Scales
+from ado.layers.scales import sharp_radius
 from ado.numerics import Array, Tolerance
 from ado.problem import Request
 
 Measure = Callable[[Readings], Readings]
 """From the light (rule, s, cells...) to the values that are wanted, which have the cells' axes last."""
 
-_NEAR = 3
-"""In flights, of 1/Scales.streaming each. Nearer to the source's axis light may still draw sharp rings, which
-all levels of real rays blur alike. So they are not used there."""
 _RING_NODES, _RING_GROWTH = 3.0, 1.6
 """What a lattice gains for each factor e in q when it first proves rough, and the factor on that later."""
 
@@ -54,10 +51,11 @@ class Scene:
         added = np.abs(self._parts[0][1].excitation.added_attenuation(self._s)).max()
         if any(one.medium.mut < 2 * added for one in stack.layers if one.medium.mus):
             return self.on_real_rays(wanted)
-        lengths = (one.source.profile.smooth_over(one.distances) for _, one in self._parts)
-        near = request.in_space & np.any(
-            [one * Scales.of(stack).streaming < _NEAR for one in lengths], axis=0
+        sharp = (
+            one.source.profile.smooth_over(one.distances) < sharp_radius(one.excitation)
+            for _, one in self._parts
         )
+        near = request.in_space & np.any(list(sharp), axis=0)
         bent = self._ladder(self._bent_step, range(len(BENT_LEVELS)), wanted & ~self._totals)
         return [*self.on_real_rays(wanted & ~near), bent]
 

@@ -38,11 +38,13 @@ def in_a_steep_tail():
 
 
 def where_two_levels_agree():
-    return ado.fluence(stack_of("0.00112:1.43:0.397:1.34:inf"), z=4.07, fx=0.745, rtol=1e-2), 5.3739e-3
+    stack, buried = stack_of("0.0141:0.646:0.506:1.31:inf"), ado.IsotropicPoint((0, 0, 1.43))
+    return ado.reflectance(stack, fx=0.585, source=buried, rtol=0.3), 5.542e-5
 
 
 def where_their_errors_cross():
-    return ado.reflectance(stack_of("0.323:19.1:0.964:1.4:0.132"), rho=1.9, rtol=1e-2), 2.6595e-4
+    found = ado.reflectance(stack_of("0.323:19.1:0.964:1.4:0.132"), rho=[0.5, 0.69, 1.47, 5], rtol=0.3)
+    return ado.Estimate(found.value[2], found.error[2]), 5.360e-4
 
 
 def at_a_front():
@@ -56,7 +58,7 @@ def at_a_front():
     ("owner", "margin", "removed", "call"),
     [
         (margins, "LATEST_CHANGE", 1, in_a_steep_tail),
-        (margins, "EARLIER_CHANGE", 0, where_two_levels_agree),
+        (margins, "EARLIER_CHANGE", 1e-30, where_two_levels_agree),
         (
             Readings,
             "change_from",
