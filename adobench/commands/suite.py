@@ -16,10 +16,11 @@ from adobench.suite.assessment import Assessment
 from adobench.suite.attempt import workflow_config
 from adobench.suite.folder import CODES, DONE, SuiteFolder
 from adobench.suite.problems import Problem, choose
-from adobench.suite.program import RUNS, Program
+from adobench.suite.program import Program
 from adobench.suite.scorecard import Scorecard
+from adobench.suite.seeds import FEWEST_RUNS, MOST_RUNS
 
-_MOST_RUNS, _MOST_EFFORT = 256, 10_000
+_RUNS_ALLOWED, _MOST_EFFORT = 256, 10_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--runs",
         type=int,
         metavar="COUNT",
-        help=f"split a table's photons over so many seeds (default: {RUNS})",
+        help=f"split a table's photons over so many seeds (default: {FEWEST_RUNS} to {MOST_RUNS})",
     )
     add("--effort", metavar="FACTOR", help="multiply a table's photons by this, such as 0.1 for a slow code")
     add(
@@ -127,10 +128,10 @@ def _program(arguments: argparse.Namespace) -> Program | None:
         if arguments.runs is not None or arguments.effort is not None:
             raise InputError("--runs and --effort say how --command is run, so they need it")
         return None
-    runs = RUNS if arguments.runs is None else arguments.runs
+    runs = arguments.runs
     effort = 1.0 if arguments.effort is None else parse_number(arguments.effort, "--effort")
-    if not 1 <= runs <= _MOST_RUNS:
-        raise InputError(f"--runs must be from 1 to {_MOST_RUNS}, not {runs}")
+    if runs is not None and not 1 <= runs <= _RUNS_ALLOWED:
+        raise InputError(f"--runs must be from 1 to {_RUNS_ALLOWED}, not {runs}")
     if not 0 < effort <= _MOST_EFFORT:
         raise InputError(f"--effort must be above 0 and at most {_MOST_EFFORT}, not {arguments.effort}")
     return Program.parse(arguments.line, runs, effort)

@@ -6,19 +6,17 @@ from functools import cached_property
 from typing import Self
 
 from adobench.base.progress import progress
-from adobench.checking.diagnosis import diagnose
+from adobench.checking.diagnosis import tallying_causes
 from adobench.checking.regression import Change, Values, change, values_of
 from adobench.report import Finding
 from adobench.statistics.verdict import Criteria, Status
 from adobench.suite.folder import SuiteFolder
+from adobench.suite.forms import form
 from adobench.suite.grading import Grade, grade
 from adobench.suite.problems import Problem
 from adobench.suite.program import Program
 from adobench.suite.suspects import Suspect, find_suspects
-from adobench.suite.traits import form
 
-# Some mua, g or n fits nearly any one curve, but a code that reads them from its input has them right.
-_COEFFICIENTS = {"mua", "mus", "g", "n", "n_above", "n_below", "thickness"}
 _ENOUGH_PROBLEMS = 10  # to tell the parts of a code apart
 
 
@@ -95,14 +93,11 @@ class Assessment:
 
 
 def _diagnosed(grades: Mapping[Problem, Grade], suspects: Sequence[Suspect]) -> dict[Problem, Grade]:
-    """The check's usual mistakes are tried on one problem, and only where they are what it knows best."""
+    """The usual mistakes of tallying are tried on one problem. Some mua, g or n would fit nearly any."""
     if not suspects:
         return {}
     for problem in sorted(suspects[0].failed, key=lambda each: (bool(each.times), "rho" in each.axes)):
         each = grades[problem]
         if each.shown and each.shown.failed and (suspects[0].part == "tally" or form(each.shown) == "factor"):
-            causes = [
-                cause for cause in diagnose(each.judgements).causes if not cause.fitted.keys() & _COEFFICIENTS
-            ]
-            return {problem: replace(each, causes=causes)}
+            return {problem: replace(each, causes=tallying_causes(each.judgements))}
     return {}

@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +30,7 @@ class Code(ABC):
 
     def is_edited(self, problem: Problem, input_text: str) -> bool:
         """Whether it is an input that neither this release nor an earlier one wrote."""
-        written = (self.input_text(each) for each in (problem, replace(problem, repeats=1)))
+        written = (self.input_text(each) for each in (problem, problem.in_first_edition()))
         return self._essence(input_text) not in map(self._essence, written)
 
     def _essence(self, input_text: str) -> list[str]:

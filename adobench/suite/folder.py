@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -68,7 +68,7 @@ class SuiteFolder:
     def problems(self, only: str | None = None) -> list[Problem]:
         """Those that `only` names; or else those of its edition, and any that were asked for before."""
         chosen = [each for each in choose(only) if only or self._is_usual(each) or self.input(each).exists()]
-        return [replace(each, repeats=1) for each in chosen] if self.edition == 1 else chosen
+        return [each.in_first_edition() for each in chosen] if self.edition == 1 else chosen
 
     def _is_usual(self, problem: Problem) -> bool:
         if self.edition == 1:

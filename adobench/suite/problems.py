@@ -1,7 +1,8 @@
 """The problems. Whoever changes one raises its version, so that no result of the old one is taken for it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -35,8 +36,8 @@ class Problem:
     times: tuple[float, ...] = ()  # the edges of the gates, in s
     fx: tuple[float, ...] = ()
     photons: int = 1_000_000
-    # The first edition's counts stay in a table's input, so its problems are run this many times over.
-    repeats: int = 1
+    repeats: int = 1  # MCML and MCX get so many times the photons; a table's input keeps its first count
+    is_first_edition: bool = False  # as a folder of that edition has it
     needs: str = ""  # what a program that was written for the first edition would not know
 
     @property
@@ -48,6 +49,11 @@ class Problem:
         return self.photons * self.repeats
 
     @property
+    def seeded_photons(self) -> float:
+        """How many a table's program gets where its seeds measure the noise, which takes fewer."""
+        return self.photons if self.is_first_edition else _MILLIONS_FOR_ONE_PERCENT[self.number] * 1e6
+
+    @property
     def title(self) -> str:
         return f"{self.number:02d}-{self.name}"
 
@@ -55,6 +61,9 @@ class Problem:
     def stem(self) -> str:
         """The name of its files."""
         return f"{self.title}-v{self.version}"
+
+    def in_first_edition(self) -> Self:
+        return replace(self, repeats=1, is_first_edition=True)
 
     def bins(self, length: float) -> int:
         return round(length / self.step)
@@ -83,6 +92,13 @@ def _layers(*layers: str, source: str = "pencil", above: float = 1.0, below: flo
 _SLIDE = "mua=0,mus=0,n=1.5,thickness=0.5"
 
 # fmt: off
+# By the problem's number: the photons with which a code with weights reaches a resolution of 1 %.
+_MILLIONS_FOR_ONE_PERCENT = {
+    1: 0.2, 2: 0.4, 3: 2.4, 4: 1.5, 5: 2.1, 6: 2.4, 7: 9, 8: 3.6, 9: 1.2,
+    10: 3, 11: 1.5, 12: 3.9, 13: 2.7, 14: 5, 15: 2, 16: 3.3, 17: 2.2, 18: 2.5,
+    19: 1.5, 20: 2.1, 21: 1.5, 22: 2.9, 23: 2.5, 24: 1.2, 25: 1.5, 26: 1.2, 27: 3.6,
+    28: 1.6, 29: 3.2, 30: 2.4, 31: 3, 32: 0.4, 33: 1.3, 34: 1, 35: 2.4, 36: 1.3,
+}
 PROBLEMS = (
     Problem(
         number=1, name="infinite-medium", exposes="the step, the turn and the tally, without any surface",

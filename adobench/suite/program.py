@@ -12,18 +12,17 @@ from adobench.model.identity import digest
 from adobench.suite.folder import file_digest
 
 _WORD = re.compile(r"""(?:[^\s'"\\;&|<>()]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")+""")
-RUNS = 16
 
 
 @dataclass(frozen=True)
 class Program:
     line: str
     fingerprint: str  # changes with the line and with each file that it names, so a mended code runs again
-    runs: int = RUNS  # over how many seeds the photons of a table are split
+    runs: int | None = None  # over how many seeds the photons of a table are split, if the user says
     effort: float = 1.0  # multiplies them
 
     @classmethod
-    def parse(cls, line: str, runs: int = RUNS, effort: float = 1.0) -> Self:
+    def parse(cls, line: str, runs: int | None = None, effort: float = 1.0) -> Self:
         """It runs in a folder of its own, so the files that it names from here get their full paths."""
         if "{input}" not in line:
             raise InputError(
@@ -47,7 +46,7 @@ class Program:
 
         full = _WORD.sub(anchored, line)
         files = [file_digest(path) for path in named if path.is_file()]
-        settings = [] if (runs, effort) == (RUNS, 1) else [runs, effort]  # as earlier releases stored it
+        settings = [] if (runs, effort) == (None, 1) else [runs, effort]  # as earlier releases stored it
         return cls(full, digest(full, files, *settings), runs, effort)
 
     def fingerprint_with(self, input_file: Path) -> str:

@@ -34,13 +34,8 @@ class Scorecard:
         return Status.worst(finding.status for finding in self._findings() if finding.counts)
 
     def report(self, output: Path) -> Report:
-        listed = [
-            (each.stem, each.exposes, str(each.case), f"{each.all_photons:,}") for each in self.problems
-        ]
-        tables = [
-            *self.tables(),
-            ReportTable("The problems", ["problem", "exposes", "case", "photons"], listed),
-        ]
+        listed = [(each.stem, each.exposes, str(each.case)) for each in self.problems]
+        tables = [*self.tables(), ReportTable("The problems", ["problem", "exposes", "case"], listed)]
         folders = [code.folder for code in self.codes]
         provenance = {
             "codes": {each.name: {"kind": each.kind, "folder": str(each.path)} for each in folders},

@@ -20,9 +20,13 @@ from adobench.suite.program import Program
 # Far apart, since some codes seed each photon with the seed plus its number.
 _STRIDE, _SEEDS = 50_000_017, 2**31 - 2
 _FEWEST_PHOTONS = 100  # in a run
+# More runs measure the noise better, which lowers the threshold, and so saves photons.
+FEWEST_RUNS, MOST_RUNS = 16, 64
+_WORTH_A_START = 50_000  # photons
 
 
-def split_statement(stated: dict[str, Any], photons: float, runs: int) -> list[dict[str, Any]]:
+def split_statement(stated: dict[str, Any], photons: float, runs: int | None = None) -> list[dict[str, Any]]:
+    runs = runs or int(np.clip(photons // _WORTH_A_START, FEWEST_RUNS, MOST_RUNS))
     each = max(math.ceil(photons / runs), _FEWEST_PHOTONS)
     seeds = ((stated["seed"] - 1 + run * _STRIDE) % _SEEDS + 1 for run in range(runs))
     return [stated | {"photons": each, "seed": seed} for seed in seeds]
@@ -36,25 +40,27 @@ def run_seeds(
     run: Callable[[str], Path],
 ) -> dict[str, Any]:
     """Leaves the mean as the result, and returns the fields of the Attempt. `run` takes an input's text."""
-    photons = stated["photons"] * problem.repeats * program.effort
+    effort = program.effort * stated["photons"] / problem.photons
+    (whole,) = split_statement(stated, effort * problem.all_photons, 1)
+    parts = split_statement(stated, effort * problem.seeded_photons, program.runs)
 
     def recorded(statement: dict[str, Any]) -> list[Recording]:
         recordings = scratch.code.read(problem, scratch.input(problem), run(statement_text(statement)))
         return [_own(recordings, problem)]
 
-    (whole,), runs = split_statement(stated, photons, 1), []
     try:
-        for statement in split_statement(stated, photons, program.runs):
-            runs.append(recorded(statement))
-            if not _are_independent(runs):
-                ignores_photons = not _are_independent([runs[0], recorded(whole)])
-                reason = "Two seeds gave the same values, so the program was run once with all the photons."
-                return {"photons": None if ignores_photons else whole["photons"], "reason": reason}
+        if len(parts) == 1:
+            recorded(whole)
+            return {"photons": whole["photons"]}
+        # Two runs show whether the seed is ignored, but one that is taken from the clock may repeat later.
+        runs = list(map(recorded, parts[:2]))
+        runs += map(recorded, parts[2:]) if _mean(runs) else []
+        if (mean := _mean(runs)) is None:
+            ignores_photons = _mean([runs[0], recorded(whole)]) is None
+            reason = "Two seeds gave the same values, so the program was run once with all the photons."
+            return {"photons": None if ignores_photons else whole["photons"], "reason": reason}
     except InputError:  # the result stays as it is, and its grade says what is wrong with it
         return {}
-    if len(runs) == 1:
-        return {"photons": whole["photons"]}
-    (mean,) = combine(runs, len(runs))
     batches, result = np.asarray(mean.field.batches), scratch.result(problem)
     field = Field.from_batches(problem.cells, batches)
     assert result is not None
@@ -86,9 +92,9 @@ def _own(recordings: list[Recording], problem: Problem) -> Recording:
     return next(each for each in recordings if is_own_tally(problem, each.observable, each.field.cells))
 
 
-def _are_independent(runs: list[list[Recording]]) -> bool:
+def _mean(runs: list[list[Recording]]) -> Recording | None:
+    """None if two of them are the same."""
     try:
-        combine(runs, len(runs))
+        return combine(runs, len(runs))[0]
     except InputError:
-        return False
-    return True
+        return None
