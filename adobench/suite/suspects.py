@@ -34,7 +34,10 @@ _MARKS = {
         {"step": 0.03, "turn": 0.01, "random numbers": 0.01},
         "Without any face, more or less light is absorbed than was launched.",
     ),
-    "unscattered": ({"weight": 0.1, "turn": 0.03}, "Even light that never scattered is wrong."),
+    "unscattered": (
+        {"weight": 0.1, "turn": 0.03, "surface": 0.3},
+        "Even light that never scattered is wrong.",
+    ),
 }
 _STRAY = 1e-3  # the chance of a failure that the bug cannot have caused
 # Beta distributions, of the share of the problems that reach a bug and fail. Few reach far into the tail.

@@ -15,6 +15,7 @@ def traits(case: Case, observable: Observable, cells: Cells) -> set[str]:
     media, (emitter,) = case.geometry.media, case.source.emitters
     turbid = [medium for medium in media if medium.mus]
     depths = [each.medium.mut * each.thickness for each in case.stack.layers] if case.is_layered else []
+    is_lateral = any(name in cells for name in ("rho", "x", "fx"))
     holds = {
         "scatters": bool(turbid),
         "absorbs": any(medium.mua for medium in media),
@@ -27,8 +28,9 @@ def traits(case: Case, observable: Observable, cells: Cells) -> set[str]:
         "beam": emitter.kind != "point",
         "wide beam": bool(emitter.size),
         "oblique": not case.source.is_axial,
+        "oriented": any(map(anisotropy, turbid)) or (bool(turbid) and is_lateral),
         "binned": any(map(cells.is_binned, cells.bounds)),
-        "lateral": any(name in cells for name in ("rho", "x", "fx")),
+        "lateral": is_lateral,
         "exit place": observable.escapes and any(name in cells for name in ("rho", "x", "fx", "time")),
         "escape": observable.escapes,
         "inside": not observable.escapes,
@@ -60,6 +62,6 @@ def _of_faces(case: Case) -> dict[str, bool]:
         "inner step": inner,
         "mut step": len({round(medium.mut, 9) for medium in opaque}) > 1,
         "albedo step": len({round(medium.mus / medium.mut, 9) for medium in opaque}) > 1,
-        "g step": len({anisotropy(medium) for medium in media if medium.mus}) > 1,
+        "g step": len(set(map(anisotropy, media))) > 1,
         "clear": len(opaque) < len(media),
     }
