@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from adobench.base.errors import InputError
 from adobench.checking import stored_values
-from adobench.checking.examine import examine
+from adobench.checking.examine import diagnosed, examine, judge_run
 from adobench.checking.options import parse_options
 from adobench.checking.regression import change
 from adobench.checking.repeats import combine
@@ -76,6 +76,13 @@ def check_files(
     results: Paths, input: Paths = (), *, baseline: str | PathLike[str] | None = None, **options: Any
 ) -> CheckResult:
     """What `adobench check RESULT... --input FILE` does, without writing a report. Options are its flags."""
+    return diagnosed(judge_files(results, input, baseline, options))
+
+
+def judge_files(
+    results: Paths, input: Paths, baseline: str | PathLike[str] | None, options: Mapping[str, Any]
+) -> CheckResult:
+    """The verdict alone, without the search for a cause."""
     given, criteria = parse_options(options)
     stored = None if baseline is None else stored_values.load(Path(baseline))
     paths, inputs = _paths(results), _paths(input or ())
@@ -85,7 +92,7 @@ def check_files(
         )
     each = inputs if len(inputs) > 1 else [inputs[0] if inputs else None] * len(paths)
     recordings = (read_result(path, stated, given) for path, stated in zip(paths, each, strict=True))
-    result = replace(examine(combine(recordings, len(paths)), criteria), _files=(*paths, *inputs))
+    result = replace(judge_run(combine(recordings, len(paths)), criteria), _files=(*paths, *inputs))
     if stored is None:
         return result
     ((name, values),) = result._values().items()

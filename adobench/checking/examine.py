@@ -14,7 +14,7 @@ from adobench.checking.quiet_solver import Solver, solve_quietly
 from adobench.checking.result import CheckResult
 from adobench.checking.weights import with_weights
 from adobench.readers.recording import Recording
-from adobench.statistics.verdict import Criteria, Status
+from adobench.statistics.verdict import Criteria
 
 # A verdict on less than this would say nothing about transport.
 _LEAST_LIGHT = 0.02
@@ -26,9 +26,9 @@ def examine(recordings: Sequence[Recording], criteria: Criteria) -> CheckResult:
 
 
 def diagnosed(result: CheckResult) -> CheckResult:
-    return (
-        replace(result, _diagnosis=diagnose(result._judgements)) if result.status is Status.FAIL else result
-    )
+    if not any(judgement.failed for judgement in result._judgements):
+        return result
+    return replace(result, _diagnosis=diagnose(result._judgements))
 
 
 def judge_run(

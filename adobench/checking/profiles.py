@@ -10,6 +10,7 @@ from adobench.model.axes import AXES
 from adobench.statistics.regions import Regions, turn_of
 
 _SHELLS = 30
+_MISSED = 1e-3  # of the light
 
 
 class Profile(NamedTuple):
@@ -57,8 +58,9 @@ def _coordinates(judgement: Judgement) -> dict[str, np.ndarray]:
 def _profile(judgement: Judgement, chosen: np.ndarray, label: str, at: np.ndarray, most: int) -> Profile:
     comparison = judgement.comparison
     values = comparison.field.values
-    # Places beyond the last light would squeeze the curve into a corner.
-    reach = at[values[chosen] != 0].max(initial=at.min())
+    # Places beyond the last light, found or due, would squeeze the curve into a corner.
+    due = (np.abs(comparison.exact) * comparison.field.cells.volumes())[chosen]
+    reach = at[(values[chosen] != 0) | (due > _MISSED * due.sum())].max(initial=at.min())
     places = np.unique(at[at <= reach]) if at.size < 1e6 else at
     if places.size > most:
         places = np.linspace(

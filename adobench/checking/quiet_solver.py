@@ -1,7 +1,7 @@
 """The exact values as a check needs them: without warnings, and sharing the solver's tables."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ import ado
 from adobench.engines.exact import exact
 from adobench.model.case import Case
 from adobench.model.cells import Cells
+from adobench.model.geometry import Medium
 from adobench.model.observables import Observable
 from adobench.model.source import Source
 
@@ -33,6 +34,13 @@ def solve_quietly(case: Case, observable: Observable, cells: Cells, rtol: float)
         solved = exact(_in_free_paths(case, mut), observable, cells.scaled(mut), rtol)
     factor = mut ** -observable.length_power(cells)
     return ado.Estimate(solved.value * factor, solved.error * factor)
+
+
+def with_media(case: Case, media: Sequence[Medium]) -> Case:
+    if not case.is_layered:
+        return replace(case, geometry=media[0])
+    layers = (replace(layer, medium=medium) for layer, medium in zip(case.stack.layers, media, strict=True))
+    return replace(case, geometry=replace(case.stack, layers=tuple(layers)))
 
 
 def _in_free_paths(case: Case, mut: float) -> Case:

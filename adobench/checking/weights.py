@@ -12,7 +12,7 @@ from scipy import special
 from adobench.checking.comparison import Comparison
 from adobench.checking.judgement import Judgement
 from adobench.checking.noise import has_many_runs
-from adobench.checking.quiet_solver import Solver
+from adobench.checking.quiet_solver import Solver, with_media
 from adobench.checking.roughness import cell_quanta
 from adobench.model.geometry import Medium
 from adobench.statistics.verdict import Status
@@ -108,11 +108,7 @@ def _dimmer_half(level: np.ndarray) -> np.ndarray:
 def _mean_weights(comparison: Comparison, weighting: str, solve: Solver) -> np.ndarray:
     """In each cell, a bound on the mean square of what a photon scores, over the mean."""
     case, observable, cells = comparison.case, comparison.observable, comparison.field.cells
-    if case.is_layered:
-        layers = tuple(replace(each, medium=_squared(each.medium, weighting)) for each in case.stack.layers)
-        squared = replace(case, geometry=replace(case.stack, layers=layers))
-    else:
-        squared = replace(case, geometry=_squared(case.medium, weighting))
+    squared = with_media(case, [_squared(medium, weighting) for medium in case.geometry.media])
     solved = solve(squared, observable, cells, _RTOL)
     second = (solved.value + solved.error) * observable.photon_share(squared, cells)
     first = comparison.exact * comparison.to_energy

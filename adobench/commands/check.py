@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from adobench.base.text.units import MILLIMETRES, SECONDS
-from adobench.checking.api import check_files
+from adobench.checking.api import judge_files
+from adobench.checking.examine import diagnosed
 from adobench.checking.options import GRID_OPTIONS, OPTIONS
 from adobench.commands._options import add_stack_arguments, flag
 from adobench.model.coordinates import AXIS_FORMS
@@ -15,7 +16,7 @@ from adobench.readers import READERS
 from adobench.readers.quantities import quantities
 from adobench.readers.recording import EDGES
 from adobench.report.writing import check_folder
-from adobench.statistics.verdict import Criteria
+from adobench.statistics.verdict import Criteria, Status
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -105,7 +106,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     check_folder(arguments.output)
     options = {name: getattr(arguments, name) for name in OPTIONS}
-    result = check_files(arguments.results, arguments.input, baseline=arguments.baseline, **options)
+    result = judge_files(arguments.results, arguments.input, arguments.baseline, options)
+    if result._exact_status is Status.FAIL:
+        print(f"{str(result).splitlines()[0]} Looking for the cause...", file=sys.stderr, flush=True)
+        result = diagnosed(result)
     print(result, flush=True)
     result.write_report(arguments.output)
     print(f"Report: {arguments.output / 'report.html'}", file=sys.stderr)

@@ -88,7 +88,7 @@ def _is_right(judgement: Judgement, where: np.ndarray, factor: float = 1.0, slac
 
 
 def marks(judgement: Judgement, its_form: str) -> set[str]:
-    """They are "energy" if light is made or lost, and "unscattered" if the beam itself fades at the wrong rate."""
+    """Either "energy", if light is made or lost, or "unscattered", if the beam fades at the wrong rate."""
     comparison = judgement.comparison
     case, cells = comparison.case, comparison.field.cells
     found, exact = (

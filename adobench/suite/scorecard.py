@@ -19,6 +19,10 @@ from adobench.suite.grading import Grade
 from adobench.suite.problems import Problem
 
 _COLUMNS = ("problem", "verdict", "resolution", "in the tail", "figure of merit (1/s)")
+_LEGEND = (
+    "The resolution is the smallest error that would have shown in half of the light, and the next column "
+    "gives it for the dimmest hundredth. The figure of merit is 1 / (noise² × CPU seconds): higher is faster."
+)
 _MOST_REMARKS = 6  # of one outcome, in a terminal
 
 
@@ -52,7 +56,7 @@ class Scorecard:
             tables,
             provenance,
             overview=tables[0],
-            lead=self._lead(),
+            lead=[*self._lead(), self._counts(), _LEGEND],
             data={
                 "suspects": list(dict.fromkeys(each.part for code in self.codes for each in code.suspects))
             },
@@ -98,7 +102,8 @@ class Scorecard:
                     f"{self._named(code)}{problem.title}, {tally_name(each.shown.recording)}: "
                     f"{_verdict(each)}. It exposes {problem.exposes}. The grey band is twice the noise."
                 )
-                figures.append(problem_figure(each.shown, output, prefix + problem.stem, caption))
+                title = f"{problem.title}: {_verdict(each)}"
+                figures.append(problem_figure(each.shown, output, prefix + problem.stem, title, caption))
         return [figure for figure in figures if figure]
 
     def tables(self) -> list[ReportTable]:
@@ -124,14 +129,17 @@ class Scorecard:
         rows = [table.columns, *table.rows]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        remarks, counts = [], []
+        remarks = [remark for code in self.codes for remark in self._remarks(code)]
+        lead = [*self._lead(), ""] if self._lead() else []
+        return "\n".join([*lead, *lines, "", *remarks, f"{self.status.upper()}. {self._counts()}"])
+
+    def _counts(self) -> str:
+        counts = []
         for code in self.codes:
-            remarks += self._remarks(code)
             outcomes = Counter(each.outcome for each in code.grades.values())
             listed = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.items())
             counts.append(f"{code.folder.name}: {listed}.")
-        lead = [*self._lead(), ""] if self._lead() else []
-        return "\n".join([*lead, *lines, "", *remarks, " ".join([f"{self.status.upper()}.", *counts])])
+        return " ".join(counts)
 
     def _remarks(self, code: Assessment) -> list[str]:
         remarks, named = [], self._named(code, ", ")

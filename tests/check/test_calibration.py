@@ -16,7 +16,7 @@ def test_alarms_are_counted_in_every_form(rings):
     trial = InfiniteRun("", Case.parse("", 0.5, 4, "hg:0.6"), rings.cells, "classic", 640_000)
     runs = np.array([rings.run.batches, 3 * rings.run.batches])
     rows = list(alarms.infinite_rows(trial, runs))
-    assert [(row["seeds"], row["false alarms"]) for row in rows] == [(2, 1)] * 7
+    assert [(row["seeds"], row["false alarms"]) for row in rows] == [(2, 1)] * 5
 
 
 @pytest.mark.parametrize("name", ["twin", "isotropic-lobe", "gegenbauer"])

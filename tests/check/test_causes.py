@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import adobench
+from adobench.commands import check as command
+from adobench.commands.main import main
 
 
 def first_cause(values, settings=None, cells=None, **options):
@@ -139,3 +141,13 @@ def test_a_beams_width_is_fitted(mcx_run):
 def test_absorption_per_cubic_centimetre(mcx_run):
     run = mcx_run()
     assert "absorption per cm³" in first_cause(run.values * 0.5 * 1000, run.settings).text
+
+
+def test_the_verdict_is_printed_before_the_search_for_its_cause(rings, tmp_path, capsys, monkeypatch):
+    np.save(tmp_path / "run.npy", 2 * rings.run.values)
+    seen = []
+    monkeypatch.setattr(command, "diagnosed", lambda result: seen.append(capsys.readouterr().err) or result)
+    edges = [f"--{name}-edges={','.join(map(str, getattr(rings, name)))}" for name in ("rho", "z")]
+    medium = [f"--{name}={value}" for name, value in rings.medium.items()]
+    assert main(["check", str(tmp_path / "run.npy"), *edges, *medium, "-o", str(tmp_path / "out")]) == 1
+    assert seen[0].startswith("FAIL. The values are")

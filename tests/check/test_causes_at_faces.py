@@ -19,6 +19,7 @@ from adobench.model.case import Case
 from adobench.model.geometry import Layer, Stack
 from adobench.model.observables import Absorption, Fluence, Reflectance, Transmittance
 from adobench.model.source import Source
+from adobench.pipeline.calibration import weighted_walk
 
 LAYERS = ["mua=1,mus=4,g=0,n=1.6,thickness=0.3", "mua=0.6,mus=1,g=0,n=1.3,thickness=0.9"]
 DEPTHS, PHOTONS = Cells.grid(z=np.linspace(0, 1.2, 21)), 150_000
@@ -91,6 +92,16 @@ def test_a_mistake_at_a_face_is_named(bug, tilt, kind, words):
     result = checked(bug, tilt)
     assert [cause.kind for cause in result.causes] == [kind], result
     assert words in result.causes[0].text
+
+
+@pytest.mark.parametrize(("share_s", "name"), [(1, "s"), (0, "p")])
+def test_fresnels_law_for_one_polarization(share_s, name):
+    stack, cells = Stack((Layer.parse(SLAB),)), Cells.grid(angle=np.linspace(0, np.pi / 2, 11))
+    rng, tallies = np.random.default_rng(2), [(Reflectance(), cells)]
+    (values,) = weighted_walk.walk(stack, tallies, PHOTONS, rng, 0.1, share_s)
+    result = adobench.check(values, cells, layers=SLAB, quantity="reflectance", photons=PHOTONS)
+    assert [cause.kind for cause in result.causes] == ["polarization"], result
+    assert f"{name}-polarized" in result.causes[0].text
 
 
 def test_where_no_walk_can_be_afforded_the_face_is_still_pointed_at(monkeypatch):

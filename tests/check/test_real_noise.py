@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from adobench.checking.examine import judge_run
+from adobench.checking.examine import diagnosed, judge_run
 from adobench.checking.quiet_solver import solve_quietly
 from adobench.checking.regression import change, values_of
 from adobench.checking.weights import _mean_weights
@@ -84,6 +84,19 @@ def test_a_smooth_fall_within_the_bound_of_the_count_is_no_pass():
     judgement = judged(Absorption(), Field(DEPTHS, depths(1e-3) * fall), photons=PHOTONS)
     assert replace(judgement.noise, weights=None).judge(judgement.comparison, Criteria()).status == "pass"
     assert judgement.verdict.status != "pass"
+
+
+def test_a_weight_cut_off_in_layers_is_named_and_no_coefficient():
+    layers = ("mua=0.6,mus=4,g=0.6,thickness=0.5", "mua=0.6,mus=3,g=0.4,n=1.4")
+    case, rng = Case("", Stack(tuple(map(Layer.parse, layers)))), np.random.default_rng(7)
+    events = [event for name, event in _events(case.stack, 100_000, rng, 1e-4, 0.5) if name == "absorption"]
+    deposits, _, z = np.concatenate(events, axis=1)
+    is_heavy = deposits > 0.05 * np.where(z < 0.5, 0.6 / 4.6, 0.6 / 3.6)  # a weight above 0.05
+    values = np.histogram(z, DEPTHS.edges("z"), weights=deposits * is_heavy)[0] / 1e5 / DEPTHS.volumes()
+    recording = Recording("", case, Absorption(), Field(DEPTHS, values), Setup(edge="open", photons=1e5))
+    result = diagnosed(judge_run([recording], Criteria()))
+    assert [cause.kind for cause in result.causes] == ["cut-off"], result
+    assert result.causes[0].fitted["path"] == pytest.approx(-np.log(0.05) / 0.6, rel=0.2)
 
 
 @pytest.mark.parametrize("photons", [1e6, None])

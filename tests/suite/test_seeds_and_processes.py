@@ -21,7 +21,8 @@ from adobench.suite.folder import CODES, SuiteFolder
 from adobench.suite.grading import grade
 from adobench.suite.problems import FIRST_EDITION, PROBLEMS, choose
 from adobench.suite.process import KEPT, CappedLog, run_line
-from adobench.suite.program import RUNS, Program
+from adobench.suite.program import Program
+from adobench.suite.seeds import split_statement
 
 (SLAB,) = choose("matched-slab")
 MCML_RUN = Path(__file__).parent / "data" / f"{SLAB.stem}.mco"
@@ -63,13 +64,27 @@ def test_the_photons_are_split_over_seeds_that_measure_the_noise(folder, walk, t
     seeds, photons = (
         list(map(int, re.findall(rf'"{key}": (\d+)', seen.read_text()))) for key in ("seed", "photons")
     )
-    assert len(set(seeds)) == RUNS
+    assert len(set(seeds)) == 18
     assert 0 < min(seeds) <= max(seeds) < 2**31
-    assert sum(photons) == attempt.photons == pytest.approx(SLAB.all_photons / 10, rel=1e-4)
+    assert sum(photons) == attempt.photons == pytest.approx(SLAB.seeded_photons / 10, rel=1e-4)
     assert graded.outcome == "pass"
-    assert f"Noise: from the scatter of {RUNS} runs" in " ".join(graded.details)
+    assert "Noise: from the scatter of 18 runs" in " ".join(graded.details)
     mean = np.loadtxt(folder.result(SLAB), delimiter=",", skiprows=1)[:, 2]
     assert mean == pytest.approx(np.mean(attempt.runs, axis=0), rel=1e-8)
+
+
+@pytest.mark.parametrize(("photons", "runs"), [(1e4, 16), (2e6, 40), (1e9, 64)])
+def test_more_photons_are_worth_more_seeds(photons, runs):
+    assert len({each["seed"] for each in split_statement({"seed": 1}, photons)}) == runs
+
+
+def test_a_seed_that_repeats_only_later_is_noticed(folder, walk, tmp_path):
+    """As with one that is taken from the clock: here the first run has another seed than all the rest."""
+    flag = tmp_path / "started"
+    seed = f"$(test -e {flag} && echo 5 || echo 6)"
+    line = f'sed "s/\\"seed\\": [0-9]*/\\"seed\\": {seed}/" {{input}} > mine.json; touch {flag}'
+    attempt, graded = run(folder, f"{line}; {walk()} mine.json", effort=0.1, runs=4)
+    assert (graded.outcome, attempt.runs) == ("pass", [])
 
 
 def test_a_program_that_ignores_the_seed_runs_once_with_all_photons(folder, walk):

@@ -34,14 +34,15 @@ def test_each_kind_of_bug_is_reached_by_some_problem():
             "interface",
             "Every problem in which mu_t changes between layers fails (24, 33), and no other.",
         ),
-        ("cut_at_1_percent", "weight", "(19), and no other"),
+        ("cut_at_1_percent", "weight", "only in the tail, and no other"),
+        ("step_by_reduced", "step", "Even light that never scattered is wrong."),
         ("no_specular", "launch", "by a constant factor"),
     ],
 )
 def test_the_first_suspect(tmp_path, walk, bug, part, evidence):
     folder = SuiteFolder.open(tmp_path, "table")
     problems, program = (
-        folder.problems("15,17,19,21,24,25,27,33"),
+        folder.problems("4,15,17,19,21,24,25,27,33"),
         Program.parse(f"{walk(bug)} {{input}}", 12, 0.05),
     )
     folder.prepare(problems)
@@ -60,6 +61,22 @@ def counted(folder, seed, factor=1.0):
     rows = table_text(RINGS, counts / size, counts).splitlines()
     (folder / f"{RINGS.stem}.csv").write_text("".join(row.rpartition(",")[0] + "\n" for row in rows))
     return folder
+
+
+def test_a_tail_that_is_low_because_light_moved_inwards_is_put_down_to_a_face(tmp_path):
+    (skin,) = choose("skin")
+    folder, size = SuiteFolder.open(tmp_path, "table"), skin.cells.volumes() * skin.photons
+    folder.prepare([skin])
+    values = shipped(skin).value * np.interp(skin.cells.centres("rho"), [0.5, 3], [1.02, 0.88])
+    rows = table_text(skin, np.random.default_rng(1).poisson(values * size) / size, values).splitlines()
+    (tmp_path / f"{skin.stem}.csv").write_text("".join(row.rpartition(",")[0] + "\n" for row in rows))
+    assert Assessment.of(folder, [skin], Criteria()).suspects[0].part == "interface"
+
+
+def test_the_figure_shows_the_bins_that_light_should_have_reached(tmp_path):
+    suite(counted(tmp_path, 1, np.arange(22) < 8))
+    differences = np.loadtxt(tmp_path / "figures" / f"{RINGS.stem}.csv", delimiter=",", skiprows=1, usecols=3)
+    assert differences[8:].tolist() == [-1] * 14
 
 
 def suite(folder, *words):

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 _LENGTH = "(?:nm|um|mm|cm|m)"
 _SPELT_OUT = {
@@ -38,6 +39,7 @@ class Heading:
     unit: str
 
 
+@lru_cache(1024)  # a reader asks for the same few names a thousand times
 def simplified(name: str) -> str:
     """A name in lower case, without spaces or punctuation."""
     return re.sub(r"[\W_]", "", _plain(name))

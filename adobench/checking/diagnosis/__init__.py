@@ -42,3 +42,9 @@ def diagnose(judgements: Sequence[Judgement]) -> Diagnosis:
     else:
         remarks.append("None of the usual mistakes explains it.")
     return Diagnosis([], [*remarks, *recording.pitfalls], lead)
+
+
+def tallying_causes(judgements: Sequence[Judgement]) -> list[Cause]:
+    """Only the mistakes that leave the walk as it is."""
+    causes = find_causes(Evidence(judgements), only_tallying=True)
+    return causes if len(causes) <= _MOST_CAUSES else []

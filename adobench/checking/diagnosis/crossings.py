@@ -44,7 +44,7 @@ def spell_faces(depths: Sequence[float]) -> str:
 
 def suspects(evidence: Evidence) -> Iterator[Suspect]:
     case = evidence.case
-    if not (case.is_layered and can_walk(case) and all(map(_is_walked, evidence.failures()))):
+    if not _can_walk(evidence):
         return
     sides = list(zip(case.stack.faces[1:-1], itertools.pairwise(case.stack.media), strict=True))
     for fault, (kind, number, text) in _FAULTS.items():
@@ -58,6 +58,22 @@ def suspects(evidence: Evidence) -> Iterator[Suspect]:
         if exhibits := _if_it_fits(evidence, Fault.UNBENT_BEAM, gains):
             text = "the beam is not refracted as it enters: it keeps its direction inside the medium"
             yield Suspect(Cause("entry", text), exhibits)
+
+
+def one_polarization(evidence: Evidence) -> Iterator[Suspect]:
+    if not _can_walk(evidence) or not specular_share(evidence.case):
+        return
+    for name, fault in [("s", Fault.S_POLARIZED), ("p", Fault.P_POLARIZED)]:
+        if exhibits := _if_it_fits(evidence, fault):
+            text = (
+                f"Fresnel's law is applied for {name}-polarized light only. Unpolarized light needs the mean "
+                "of the two reflectances, (Rs + Rp) / 2"
+            )
+            yield Suspect(Cause("polarization", text), exhibits)
+
+
+def _can_walk(evidence: Evidence) -> bool:
+    return evidence.case.is_layered and can_walk(evidence.case) and all(map(_is_walked, evidence.failures()))
 
 
 def _is_walked(exhibit: Exhibit) -> bool:

@@ -19,7 +19,9 @@ class Fault(Enum):
     UNBENT = auto()
     HALF_BENT = auto()  # only the z cosine is refracted
     UNREFLECTED = auto()  # but for total reflection
-    UNBENT_BEAM = auto()  # as it enters; the others are at inner faces
+    UNBENT_BEAM = auto()  # as it enters; those above are at inner faces
+    S_POLARIZED = auto()  # at every face
+    P_POLARIZED = auto()
 
 
 def can_walk(case: Case) -> bool:
@@ -90,25 +92,25 @@ def _launched(case: Case, fault: Fault, count: int, rng: np.random.Generator) ->
         np.divide(beam.direction, np.linalg.norm(beam.direction)),
         stack.n_above / stack.media[0].n,
     )
-    cosine, mirrored = _fresnel(outside[2], ratio)
+    cosine, mirrored = _fresnel(outside[2], ratio, fault)
     inside = outside if fault is Fault.UNBENT_BEAM else np.append(ratio * outside[:2], cosine)
     heading = np.repeat(inside[:, None], count, axis=1)
     place, weight = across + np.reshape(beam.position, (3, 1)), np.full(count, 1 - mirrored)
     return Photons(place, heading, np.zeros(count), weight, np.zeros(count, int), np.arange(count))
 
 
-def _fresnel(cosine: np.ndarray, ratio: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+def _fresnel(cosine: np.ndarray, ratio: np.ndarray | float, fault: Fault) -> tuple[np.ndarray, np.ndarray]:
     """The cosine beyond a face, and the part that is reflected. `ratio` is n here / n there."""
     beyond = np.sqrt(np.clip(1 - ratio**2 * (1 - cosine**2), 0, 1))
-    amplitudes = [(a - b) / (a + b) for a, b in [(ratio * cosine, beyond), (cosine, ratio * beyond)]]
-    return beyond, np.mean(np.square(amplitudes), axis=0)
+    s, p = (((a - b) / (a + b)) ** 2 for a, b in [(ratio * cosine, beyond), (cosine, ratio * beyond)])
+    return beyond, {Fault.S_POLARIZED: s, Fault.P_POLARIZED: p}.get(fault, (s + p) / 2)
 
 
 def _at_face(
     heading: np.ndarray, ratio: np.ndarray, is_inner: np.ndarray, fault: Fault, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The new headings, and who crosses."""
-    cosine, mirrored = _fresnel(np.minimum(np.abs(heading[2]), 1), ratio)
+    cosine, mirrored = _fresnel(np.minimum(np.abs(heading[2]), 1), ratio, fault)
     bent = np.array([heading[0] * ratio, heading[1] * ratio, np.copysign(cosine, heading[2])])
     if fault is Fault.UNREFLECTED:
         mirrored[is_inner & (cosine > 0)] = 0

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adobench.base.errors import InputError
+from adobench.base.progress import progress
 from adobench.checking.diagnosis import (
     aperture,
     crossings,
@@ -41,23 +42,23 @@ class _Turning(NamedTuple):
     scaled: bool = False
 
 
-def find_causes(evidence: Evidence) -> list[Cause]:
+def find_causes(evidence: Evidence, *, only_tallying: bool = False) -> list[Cause]:
     """All that explain the failure about as well as the best, the simplest first."""
     ranking = Ranking(evidence)
     if not ranking.can_tell:
         return []
     search = _Search(evidence, ranking)
-    for stage in (
-        search.tallying,
-        search.coordinates,
-        search.other_cases,
-        search.faces,
-        search.slips,
-        search.shifts,
-        search.width,
-        search.numbers,
-        search.clock,
-    ):
+    stages = [search.tallying, search.coordinates]
+    if not only_tallying:
+        stages += [
+            search.other_cases,
+            search.faces,
+            search.slips,
+            search.shifts,
+            search.width,
+            search.numbers,
+        ]
+    for stage in progress([*stages, search.clock], "Trying the usual mistakes"):
         with suppress(InputError):  # the solver may refuse a case or cells that were not the user's
             for suspect in stage():
                 if ranking.offer(suspect) and suspect.is_conclusive:
@@ -158,21 +159,12 @@ class _Search:
         if fitter.cell_count < 2 or not self._probe(alone):
             return
         yield from self._best_first(alone)
-        if self.case.is_layered:
-            yield from (
-                surfaces.one_polarization(self.evidence)
-                if not self.ranking.is_settled or fitter.cost == 0
-                else ()
-            )
+        if not self.ranking.is_settled or fitter.cost == 0:
+            yield from crossings.one_polarization(self.evidence)
+        # Any other number beside a free factor would fit nearly any curve.
+        scaled = [_Turning([Dial(name)], True) for name in ["lengths", "n"][: 1 + self.case.is_layered]]
         medium = [Dial(name) for name in ("mua", "mus", "g") if dials.direction(Dial(name)).any()]
-        if self.case.is_layered:
-            harder = [[_Turning([Dial(name)], True) for name in ("n", "lengths")] + [_Turning(medium[:2])]]
-        else:
-            harder = [
-                [_Turning(medium[:2]), *(turning._replace(scaled=True) for turning in alone)],
-                [_Turning(medium[:2], True), _Turning(medium)],
-            ]
-        for turnings in harder:
+        for turnings in ([_Turning(medium[:2]), *scaled], [] if self.case.is_layered else [_Turning(medium)]):
             if self.ranking.is_empty:
                 yield from self._best_first(
                     [t for t in turnings if t.dials and dials.direction(t.dials[0]).any()]

@@ -30,8 +30,8 @@ def judge(folder: str) -> int:
         rows += alarms.layered_rows(layered, load("layered", name))
     rows += [alarms.mcx_row(setup, load("mcx", setup)) for setup in mcxcl_runs.SETUPS]
     planted = [
-        *catches.fault_rows({name: load("paper", name) for name in faults.RUNS}),
-        *catches.surface_fault_rows({name: load("millions", name) for name in layered_runs.MILLIONS}),
+        *catches.fault_rows([load("paper", name) for name in faults.RUNS]),
+        *catches.surface_fault_rows({name: load("long", name) for name in layered_runs.LONG_RUNS}),
     ]
     for name, frame in [("false-alarms", pd.DataFrame(rows)), ("faults", pd.DataFrame(planted))]:
         write_text(Path(folder, f"{name}.csv"), frame.to_csv(index=False))

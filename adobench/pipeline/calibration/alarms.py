@@ -57,11 +57,11 @@ _KNOWN_CODE = "a known code's file"  # the photon count, from a code whose photo
 
 def infinite_rows(trial: InfiniteRun, runs: np.ndarray) -> Iterator[Row]:
     """`runs` has the axes seed, batch and those of the cells."""
-    for form in _FORMS:
+    for form in trial.forms:
         # A re-used photon is worth more than the one that the count's bound has in mind.
         if trial.estimator == "classic" or form != "photon count":
             yield _row_of_form(trial, [(Fluence(), trial.cells, runs)], form)
-    if trial.cells.are_rings:
+    if trial.estimator == "reuse":  # the only one that makes a single ring precise enough
         rho, z = map(trial.cells.edges, ("rho", "z"))
         line = Cells.rings(rho[_LINE], rho[_LINE + 1], z[:-1], z[1:])
         for form in ("error bars", "values alone"):
@@ -72,9 +72,8 @@ def infinite_rows(trial: InfiniteRun, runs: np.ndarray) -> Iterator[Row]:
 def layered_rows(trial: LayeredRun, arrays: Mapping[str, np.ndarray]) -> Iterator[Row]:
     """All the tallies of a run are judged together."""
     tallies = [(*tally, array) for tally, array in zip(trial.tallies, arrays.values(), strict=True)]
-    for form in (_KNOWN_CODE, *_FORMS):
-        if form != "4 runs":  # which is what the batches are
-            yield _row_of_form(trial, tallies, form)
+    for form in (_KNOWN_CODE, "batches", "photon count"):
+        yield _row_of_form(trial, tallies, form)
 
 
 def printed_row(trial: InfiniteRun, runs: np.ndarray) -> Row:

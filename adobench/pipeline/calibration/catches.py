@@ -1,6 +1,6 @@
 """Judging runs with planted faults."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -15,25 +15,21 @@ from adobench.model.field import Field
 from adobench.model.observables import Fluence
 from adobench.pipeline.calibration.alarms import checked, nearness_to_failing, recordings
 from adobench.pipeline.calibration.faults import FAULTS, paper_comparison, paper_study
-from adobench.pipeline.calibration.layered_runs import MILLIONS, SURFACE_FAULTS
+from adobench.pipeline.calibration.layered_runs import LONG_RUNS, SURFACE_FAULTS
 from adobench.statistics.verdict import judge
 
 
-def fault_rows(runs: Mapping[str, Mapping[str, np.ndarray]]) -> Iterator[dict[str, Any]]:
-    """A fault is a difference between what was simulated and what is stated, so it can be planted in either.
-
-    Each is simulated once. Then every correct run is judged as if the faulty case had been stated.
-    """
+def fault_rows(correct: Sequence[Mapping[str, np.ndarray]]) -> Iterator[dict[str, Any]]:
+    """A fault is a difference between what was simulated and what is stated; it is planted in the latter."""
     case = paper_comparison().case
-    correct = [run for name, run in runs.items() if name not in FAULTS]
     yield _row("none", [_margin(run, case) for run in correct])
-    for name, fault in FAULTS.items():
+    for fault in FAULTS.values():
         margins = [
             _margin(run, fault.change(case, sign), 1 + sign * fault.scale)
             for sign in fault.signs
             for run in correct
         ]
-        yield _row(fault.title, margins + ([_margin(runs[name], case)] if name in runs else []))
+        yield _row(fault.title, margins)
 
 
 def _cells() -> Cells:
@@ -63,11 +59,11 @@ def _row(fault: str, margins: list[float]) -> dict[str, Any]:
 
 
 def surface_fault_rows(runs: Mapping[str, Mapping[str, np.ndarray]]) -> Iterator[dict[str, Any]]:
-    """Runs of a million photons, judged as a known code's file would be, against the stack that is stated."""
+    """Long runs, judged as a known code's file would be, against the stack that is stated."""
     for fault, plantings in SURFACE_FAULTS.items():
         margins: list[float] = []
         for name, change in plantings:
-            run = MILLIONS[name]
+            run = LONG_RUNS[name]
             stated = replace(run.case, geometry=change(run.case.stack))
             tallies = [
                 (observable, cells, array)

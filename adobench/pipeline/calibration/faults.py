@@ -1,4 +1,4 @@
-"""Mistakes planted in the paper study's comparison at g = 0.9, at that study's own precision."""
+"""Mistakes planted in the paper study's comparison at g = 0.9."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,7 +15,8 @@ from adobench.model.phase import Phase
 from adobench.model.source import Source
 from adobench.study.loading import Study, load_study
 
-CORRECT_RUNS = 10
+RUNS = ("0", "1", "2")
+_PHOTONS = 10_000_000
 
 
 @cache
@@ -85,16 +86,11 @@ FAULTS = {
     "isotropic-lobe": Fault("an isotropic lobe of 5 %, same g", _two_lobes(0.05, 0), signs=(1,)),
     "gegenbauer": Fault("Gegenbauer with α = 1, same g", _gegenbauer, signs=(1,)),
 }
-#: The runs by name: a seed for each correct one, and each fault that changes the photons' paths.
-RUNS = [*map(str, range(CORRECT_RUNS)), *(name for name, fault in FAULTS.items() if not fault.scale)]
 
 
 def run(name: str) -> dict[str, np.ndarray]:
-    """One of the RUNS, with the study's grid, photons, shards and batches."""
+    """One of the correct RUNS, with the study's grid, shards and batches."""
     rings = paper_comparison()
-    case = FAULTS[name].change(rings.case, 1) if name in FAULTS else rings.case
-    correct = rings.plan(rings.sampling)
-    plan = replace(correct, case=case, seed=1000 + RUNS.index(name))
-    sizes = correct.sizes(rings.sampling.photons or plan.full_size)
-    tally = montecarlo.merge(plan.run(index, size).tally for index, size in enumerate(sizes))
+    plan = replace(rings.plan(rings.sampling), seed=1000 + int(name))
+    tally = montecarlo.merge(plan.run(index, size).tally for index, size in enumerate(plan.sizes(_PHOTONS)))
     return {"batches": tally.batches, "weights": tally.weights}

@@ -1,4 +1,4 @@
-"""Correct runs in an infinite medium, 200 seeds of each, on which the verdict should raise no alarm."""
+"""Correct runs in an infinite medium, many seeds of each, on which the verdict should raise no alarm."""
 
 from dataclasses import dataclass
 
@@ -9,12 +9,12 @@ from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.observables import Fluence
 
-SEEDS = 200
+SEEDS = 100
 
 
 @dataclass(frozen=True)
 class InfiniteRun:
-    """`photons` are those of one seed."""
+    """`photons` are those of one seed, and `forms` the ways in which its result is handed over."""
 
     title: str
     case: Case
@@ -22,6 +22,7 @@ class InfiniteRun:
     estimator: str
     photons: int
     batches: int = 32
+    forms: tuple[str, ...] = ("batches", "error bars", "photon count", "values alone", "4 runs")
 
     def run(self, seed: int) -> np.ndarray:
         """The batches, which are all of one size."""
@@ -31,8 +32,7 @@ class InfiniteRun:
 
 
 _TISSUE = Case.parse("", 0.25, 6, "hg:0.8")
-_TISSUE_RINGS = Cells.ring_grid(np.arange(25) / 2, np.arange(-24, 25) / 2)
-_VOXEL_EDGES = np.arange(22) * 0.75
+_VOXEL_EDGES = np.arange(18) * 0.5
 
 INFINITE_RUNS = {
     "reuse": InfiniteRun(
@@ -40,24 +40,30 @@ INFINITE_RUNS = {
         Case.parse("", 0.01, 10, "hg:0.9"),
         Cells.ring_grid(np.arange(21), np.arange(-50.5, 51)),
         "reuse",
-        2**19,
+        2**17,
     ),
-    "classic": InfiniteRun("classic walk, rings", _TISSUE, _TISSUE_RINGS, "classic", 96_000),
-    "sparse": InfiniteRun("classic walk, most rings empty", _TISSUE, _TISSUE_RINGS, "classic", 640),
     # Edges in steps of 0.375 have more digits than people print.
     "narrow": InfiniteRun(
-        "classic walk, rings of 0.375 mm",
+        "classic walk, rings",
         Case.parse("", 0.5, 4, "hg:0.7"),
         Cells.ring_grid(np.arange(13) * 0.375, np.arange(-10, 15) * 0.375),
         "classic",
-        96_000,
+        320_000,
+    ),
+    "sparse": InfiniteRun(
+        "classic walk, most rings empty",
+        _TISSUE,
+        Cells.ring_grid(np.arange(25) / 2, np.arange(-24, 25) / 2),
+        "classic",
+        640,
+        forms=("batches", "photon count", "values alone"),
     ),
     "voxels": InfiniteRun(
         "classic walk, voxels, oblique beam",
-        Case.parse("", 0.25, 6, "hg:0.8", "pencil:at=7.3,8.2,7.7:along=0.48,-0.6,0.64"),
+        Case.parse("", 0.7, 4, "hg:0.7", "pencil:at=3.9,4.6,3.7:along=0.48,-0.6,0.64"),
         Cells.voxels(_VOXEL_EDGES, _VOXEL_EDGES, _VOXEL_EDGES),
         "classic",
-        64_000,
+        240_000,
         batches=8,
     ),
 }

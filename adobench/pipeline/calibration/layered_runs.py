@@ -24,7 +24,7 @@ class LayeredRun:
     photons: int
     threshold: float | None = None
     share_s: float = 0.5
-    batches: int = 4
+    batches: int = 16
 
     def run(self, seed: int) -> list[np.ndarray]:
         """Each tally's batches, which are all of one size."""
@@ -60,6 +60,11 @@ _LAYERS = _stack(
     "mua=0.1,mus=4,g=0.5,n=1.35,thickness=0.5",
     "mua=0.2,mus=6,g=0.7,n=1.4,thickness=0.7",
 )
+_THIN = _stack(
+    "mua=0.8,mus=4,g=0.6,n=1.5,thickness=0.15",
+    "mua=0.3,mus=2,g=0.3,n=1.35,thickness=0.25",
+    "mua=0.6,mus=3,g=0.5,n=1.4,thickness=0.2",
+)
 _HALF_SPACE = _stack("mua=0.2,mus=5,g=0.6,n=1.4")
 _DARK = _stack("mua=1,mus=4,g=0.7,n=1.4")
 _RINGS, _GATES = np.arange(9.0), np.append(np.arange(13) * 1e-11, math.inf)
@@ -71,25 +76,25 @@ _TIMED: Tallies = [
 ]
 
 LAYERED_RUNS = {
-    "layers": LayeredRun("three layers", _LAYERS, _steady_tallies(_LAYERS, 0.2), 80_000),
-    "timed": LayeredRun("half-space: gates, fx, frequency", _HALF_SPACE, _TIMED, 80_000),
+    "layers": LayeredRun("three layers", _THIN, _steady_tallies(_THIN, 0.1), 240_000),
+    "timed": LayeredRun("half-space: gates, fx, frequency", _HALF_SPACE, _TIMED, 128_000),
     "weights": LayeredRun(
-        "three layers, weights, roulette at 1e-4", _LAYERS, _steady_tallies(_LAYERS, 0.2), 16_000, 1e-4
+        "three layers, weights, roulette at 1e-4", _THIN, _steady_tallies(_THIN, 0.1), 160_000, 1e-4
     ),
     "roulette": LayeredRun(
-        "dark half-space, weights, roulette at 0.1", _DARK, _steady_tallies(_DARK, 0.2), 40_000, 0.1
+        "dark half-space, weights, roulette at 0.1", _DARK, _steady_tallies(_DARK, 0.2), 96_000, 0.1
     ),
 }
 
-FAULTY_RUNS = 5
+FAULTY_RUNS, _PHOTONS = 2, 400_000
 _PLANTED_IN = {
-    "layers": LayeredRun("three layers", _LAYERS, _steady_tallies(_LAYERS, 0.2), 10**6, 0.01, batches=1),
+    "layers": LayeredRun("three layers", _LAYERS, _steady_tallies(_LAYERS, 0.2), _PHOTONS, 0.01, batches=1),
     "half-space": LayeredRun(
-        "half-space", _HALF_SPACE, _steady_tallies(_HALF_SPACE, 0.3), 10**6, 0.01, batches=1
+        "half-space", _HALF_SPACE, _steady_tallies(_HALF_SPACE, 0.3), _PHOTONS, 0.01, batches=1
     ),
 }
-#: Runs of a million photons, by name: correct ones, and those with Fresnel's law for one polarization.
-MILLIONS = {
+#: By name: correct ones, and those with Fresnel's law for one polarization.
+LONG_RUNS = {
     f"{name}{suffix}": replace(run, share_s=share)
     for name, run in _PLANTED_IN.items()
     for suffix, share in [("", 0.5), ("-s", 1.0), ("-p", 0.0)]

@@ -9,7 +9,7 @@ from adobench.base.bundled_files import source_hash
 from adobench.base.files import replacing
 from adobench.pipeline.calibration import faults, mcxcl_runs
 from adobench.pipeline.calibration.infinite_medium import INFINITE_RUNS, SEEDS
-from adobench.pipeline.calibration.layered_runs import FAULTY_RUNS, LAYERED_RUNS, MILLIONS, LayeredRun
+from adobench.pipeline.calibration.layered_runs import FAULTY_RUNS, LAYERED_RUNS, LONG_RUNS, LayeredRun
 from adobench.pipeline.sharding import ShardedRun
 
 FILE = "work/calibration/{group}/{run}.npz"
@@ -19,7 +19,7 @@ _GROUPS: dict[str, Collection[str]] = {
     "layered": LAYERED_RUNS,
     "mcx": mcxcl_runs.SETUPS,
     "paper": faults.RUNS,
-    "millions": MILLIONS,
+    "long": LONG_RUNS,
 }
 
 
@@ -43,9 +43,9 @@ def simulate(group: str, run: str) -> None:
         arrays = {"runs": np.array([INFINITE_RUNS[run].run(seed) for seed in range(SEEDS)])}
     elif group == "layered":
         arrays = _by_tally(LAYERED_RUNS[run], range(SEEDS))
-    elif group == "millions":
-        first = FAULTY_RUNS * list(MILLIONS).index(run)
-        arrays = _by_tally(MILLIONS[run], range(first, first + FAULTY_RUNS))
+    elif group == "long":
+        first = FAULTY_RUNS * list(LONG_RUNS).index(run)
+        arrays = _by_tally(LONG_RUNS[run], range(first, first + FAULTY_RUNS))
     elif group == "mcx":
         results = [mcxcl_runs.run_mcx(run, seed) for seed in range(1, mcxcl_runs.SEEDS + 1)]
         arrays = {key: np.array([result[key] for result in results]) for key in results[0]}
