@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-import ado
 from adobench.checking import box_bias, exclusions
 from adobench.checking.beam import pool_along_faces
 from adobench.checking.quiet_solver import Solver, solve_quietly
+from adobench.checking.rough_solver import is_dear
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.field import Field
@@ -19,8 +19,6 @@ from adobench.statistics.verdict import Criteria, percent
 # A cell is left out if the edge or the gate may change it by this part of the resolution that is asked for.
 _SPOILT = 0.1
 _ENVELOPE_RTOL = 0.01
-_ROUGH_FIRST = (0.09, 0.06, 0.015, 0.0)  # the solver keeps each level, so a further round repeats little
-_NOISES_ALLOWED = 2.5  # half of what a difference needs in order to fail
 _PLENTY = 1e7  # photons, for a run that does not say
 
 
@@ -35,6 +33,7 @@ class Comparison:
     left_out: dict[str, int]  # how many cells, by the reason
     pooled: int  # how many cells were averaged with their neighbours across the beam
     unmodulated: np.ndarray | None = None  # for signed values, the exact ones at fx = 0 and frequency 0
+    solver_error: np.ndarray | None = None  # where solving is dear, its part of the allowance
 
     @property
     def to_energy(self) -> np.ndarray:
@@ -63,10 +62,11 @@ def compare(
 ) -> Comparison:
     case, observable, field = recording.case, recording.observable, recording.field
     cells = field.cells
-    exact = solve(case, observable, cells, rtol) if rtol else _solve_well_enough(recording, criteria, solve)
+    exact = solve(case, observable, cells, rtol or _usual_rtol(recording, criteria))
     finite = np.isfinite(exact.value)
     values, allowance = (np.where(finite, part, 0) for part in (exact.value, exact.error))
     del exact
+    error = allowance.copy() if is_dear(case, cells) else None
     unmodulated = None
     if observable.is_signed(cells):
         bare = solve(case, observable, cells.unmodulated(), _ENVELOPE_RTOL)
@@ -100,24 +100,21 @@ def compare(
     allowance += np.abs(values) * (from_edge + from_gate) + exclusions.late_tally(recording, values)
     if recording.rounding is not None:
         allowance += recording.rounding
-    return Comparison(case, observable, field, values, allowance, include, left_out, pooled, unmodulated)
+    return Comparison(
+        case, observable, field, values, allowance, include, left_out, pooled, unmodulated, error
+    )
 
 
-def _solve_well_enough(recording: Recording, criteria: Criteria, solve: Solver) -> ado.Estimate:
-    """Light across a stack is dear to solve, so it is taken only as far as the run's noise calls for."""
-    case, observable, cells = recording.case, recording.observable, recording.field.cells
-    finest = float(np.clip(criteria.tolerance / 5, 1e-5, 1e-3))
-    noise = 1 / math.sqrt(recording.setup.photons or _PLENTY)
-    if "time" in cells:
-        return solve(case, observable, cells, float(np.clip(10 * noise, 2.5 * finest, 0.02)))
-    if not case.is_layered or cells.are_points or not ("rho" in cells or "x" in cells):
-        return solve(case, observable, cells, finest)
-    for rtol in _ROUGH_FIRST:
-        exact = solve(case, observable, cells, max(rtol, 2.5 * finest))
-        error, light = (float(np.sum(np.abs(part) * cells.volumes())) for part in (exact.error, exact.value))
-        if error <= max(2 * finest, _NOISES_ALLOWED * noise) * light:
-            break
-    return exact
+def finest_rtol(criteria: Criteria) -> float:
+    return float(np.clip(criteria.tolerance / 5, 1e-5, 1e-3))
+
+
+def _usual_rtol(recording: Recording, criteria: Criteria) -> float:
+    """Gates take longer, so they are solved only as far as the noise calls for."""
+    finest = finest_rtol(criteria)
+    if "time" not in recording.field.cells:
+        return finest
+    return float(np.clip(10 / math.sqrt(recording.setup.photons or _PLENTY), 2.5 * finest, 0.02))
 
 
 def _scoring_share(case: Case, observable: Observable, cells: Cells, gate: float | None) -> np.ndarray:

@@ -7,14 +7,15 @@ import numpy as np
 
 from adobench.base.errors import InputError
 from adobench.base.progress import progress
-from adobench.checking.comparison import Comparison, compare
+from adobench.checking.comparison import Comparison, compare, finest_rtol
 from adobench.checking.diagnosis import diagnose
-from adobench.checking.judgement import judge_comparison
-from adobench.checking.quiet_solver import Solver, solve_quietly
+from adobench.checking.judgement import Judgement, judge_comparison
+from adobench.checking.quiet_solver import Solver, has_many_angles, solve_quietly
 from adobench.checking.result import CheckResult
+from adobench.checking.rough_solver import RoughSolver
 from adobench.checking.weights import with_weights
 from adobench.readers.recording import Recording
-from adobench.statistics.verdict import Criteria
+from adobench.statistics.verdict import Criteria, Status
 
 # A verdict on less than this would say nothing about transport.
 _LEAST_LIGHT = 0.02
@@ -35,18 +36,50 @@ def judge_run(
     recordings: Sequence[Recording], criteria: Criteria, solve: Solver = solve_quietly
 ) -> CheckResult:
     """Each recording is a tally of the same run. They share the rate of false alarms."""
-    shared = criteria.shared_by(len(recordings))
+    shared, roughly = criteria.shared_by(len(recordings)), RoughSolver(recordings, solve)
     judgements, passed_over = [], []
     for recording in progress(recordings, "Solving"):
         _refuse_source_outside(recording)
-        comparison = compare(recording, shared, solve=solve)
+        comparison = compare(recording, shared, solve=roughly)
         if reason := _why_not_judged(recording, comparison):
             passed_over.append((recording, reason))
         else:
-            judgements.append(with_weights(judge_comparison(recording, comparison, shared), solve))
+            judgements.append(with_weights(judge_comparison(recording, comparison, shared), roughly))
     if not judgements:
         raise InputError(f"{passed_over[0][0].name}: {passed_over[0][1]}")
+    bright = CheckResult(tuple(judgements))._bright
+    for at, judgement in enumerate(progress(judgements, "Solving more finely")):
+        if not any(each.failed for each in judgements):
+            judgements[at] = _settled(judgement, solve, roughly, must_pass=judgement in bright)
     return CheckResult(tuple(judgements), None, tuple(passed_over))
+
+
+def _settled(judgement: Judgement, solve: Solver, roughly: Solver, *, must_pass: bool) -> Judgement:
+    """Solved more finely, for as long as the solver's error may hide a fault, or prevents a pass."""
+    recording, criteria = judgement.recording, judgement.criteria
+    if judgement.comparison.solver_error is None or has_many_angles(recording.field.cells):
+        return judgement
+
+    def judged(comparison: Comparison) -> Judgement:
+        return with_weights(judge_comparison(recording, comparison, criteria), roughly)
+
+    rtols = np.maximum([criteria.resolution, criteria.resolution / 5, 0], 2.5 * finest_rtol(criteria))
+    for rtol in dict.fromkeys(rtols.tolist()):
+        verdict, bare = judgement.verdict, judged(_without_solver_error(judgement)).verdict
+        may_hide = bare.status is Status.FAIL or (bare.doubt and not verdict.doubt)
+        if not (may_hide or (must_pass and bare.status is not verdict.status)):
+            break
+        if (judgement := judged(compare(recording, criteria, rtol=rtol, solve=solve))).failed:
+            break
+    return judgement
+
+
+def _without_solver_error(judgement: Judgement) -> Comparison:
+    """And without the errors that the noise model put in."""
+    comparison = judgement.comparison
+    errors = None if judgement.recording.field.errors is None else comparison.field.errors
+    allowance = np.maximum(comparison.allowance - np.asarray(comparison.solver_error), 0)
+    return replace(comparison, field=replace(comparison.field, errors=errors), allowance=allowance)
 
 
 def _refuse_source_outside(recording: Recording) -> None:

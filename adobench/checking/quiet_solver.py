@@ -1,10 +1,12 @@
 """The exact values as a check needs them: without warnings, and sharing the solver's tables."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 import ado
 from adobench.engines.exact import exact
@@ -15,6 +17,9 @@ from adobench.model.observables import Observable
 from adobench.model.source import Source
 
 Solver = Callable[[Case, Observable, Cells, float], ado.Estimate]
+LEAST_WORK = math.inf  # as an rtol, for a stack: the first values that have an error, however large
+MANY_ANGLES = 10  # the solver gives fewer bins rays of their own
+_NEIGHBOURS, _DISTRUST = 5, 10
 
 
 def solve_quietly(case: Case, observable: Observable, cells: Cells, rtol: float) -> ado.Estimate:
@@ -22,11 +27,9 @@ def solve_quietly(case: Case, observable: Observable, cells: Cells, rtol: float)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ado.AccuracyWarning)
         warnings.simplefilter("ignore", ado.SingularityWarning)
-        if (
-            case.is_layered
-            or not cells.are_steady
-            or any(np.isinf(hi).any() for _, hi in cells.bounds.values())
-        ):
+        if case.is_layered:
+            return _in_layers(case, observable, cells, rtol)
+        if not cells.are_steady or any(np.isinf(hi).any() for _, hi in cells.bounds.values()):
             return exact(case, observable, cells, rtol)
         # In mean free paths, media that differ only in their scale share their tables.
         case.require_steady_state()
@@ -34,6 +37,26 @@ def solve_quietly(case: Case, observable: Observable, cells: Cells, rtol: float)
         solved = exact(_in_free_paths(case, mut), observable, cells.scaled(mut), rtol)
     factor = mut ** -observable.length_power(cells)
     return ado.Estimate(solved.value * factor, solved.error * factor)
+
+
+def has_many_angles(cells: Cells) -> bool:
+    """Beside a place. The solver then blurs them, and more work hardly helps."""
+    is_lateral = "angle" in cells and ("rho" in cells or "x" in cells)
+    return is_lateral and np.unique(cells.bounds["angle"]).size > MANY_ANGLES
+
+
+def _in_layers(case: Case, observable: Observable, cells: Cells, rtol: float) -> ado.Estimate:
+    rtol, atol = (0.5, 1e100) if rtol == LEAST_WORK else (rtol, 0.0)
+    solved = exact(case, observable, cells, rtol, atol=atol)
+    if not has_many_angles(cells):
+        return solved
+    # Its levels cross in some cells, which are as far off as their neighbours; and in a thin slab they
+    # may hardly converge at all. tests/check/test_rough_solver.py holds this to Monte Carlo.
+    size = np.nan_to_num(np.abs(solved.value) + solved.error, posinf=0)
+    doubt = np.divide(solved.error, size, out=np.zeros(size.shape), where=size > 0)
+    error = ndimage.maximum_filter(doubt, _NEIGHBOURS) * size
+    share = np.sum(error * cells.volumes()) / (np.sum(size * cells.volumes()) or 1)
+    return ado.Estimate(solved.value, error * (1 + _DISTRUST * share))
 
 
 def with_media(case: Case, media: Sequence[Medium]) -> Case:

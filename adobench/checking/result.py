@@ -27,16 +27,17 @@ class CheckResult:
     _change: Change | None = None  # since a baseline
 
     @property
+    def _bright(self) -> list[Judgement]:
+        brightest = max((j.light for j in self._judgements if math.isfinite(j.light)), default=0)
+        return [judgement for judgement in self._judgements if judgement.light >= _DIM * min(brightest, 1)]
+
+    @property
     def _decisive(self) -> list[Judgement]:
         """Any tally can fail a run, but only these must reach the resolution for it to pass.
 
         They are the bright ones, less those that no number of photons would bring to it.
         """
-        brightest = max((j.light for j in self._judgements if math.isfinite(j.light)), default=0)
-        bright = [judgement for judgement in self._judgements if judgement.light >= _DIM * min(brightest, 1)]
-        return [
-            judgement for judgement in bright if not math.isnan(judgement.verdict.photon_factor)
-        ] or bright
+        return [each for each in self._bright if not math.isnan(each.verdict.photon_factor)] or self._bright
 
     @property
     def status(self) -> Status:

@@ -13,7 +13,9 @@ from adobench.checking.comparison import Comparison
 from adobench.checking.judgement import Judgement
 from adobench.checking.noise import has_many_runs
 from adobench.checking.quiet_solver import Solver, with_media
+from adobench.checking.rough_solver import is_dear
 from adobench.checking.roughness import cell_quanta
+from adobench.model.case import Case
 from adobench.model.geometry import Medium
 from adobench.statistics.verdict import Status
 
@@ -40,7 +42,9 @@ def with_weights(judgement: Judgement, solve: Solver) -> Judgement:
     """The judgement again, with what weights imply, if the code has them or if a difference stands out."""
     weighting, comparison = judgement.recording.setup.weighting, judgement.comparison
     scatter = None if judgement.failed else _scatter(judgement)
-    if scatter is None or not (weighting or _stands_out(judgement, scatter)):
+    if scatter is None or not (
+        (weighting and _is_worth_solving(judgement)) or _stands_out(judgement, scatter)
+    ):
         return judgement
     implied = _mean_weights(comparison, weighting or "discrete", solve)
     source = f"their {weighting} weights" if weighting else "the weights that the scatter between cells shows"
@@ -57,6 +61,13 @@ def with_weights(judgement: Judgement, solve: Solver) -> Judgement:
         withheld = replace(judgement.verdict, status=Status.INCONCLUSIVE, doubt=verdict.worst)
         return replace(judgement, verdict=withheld)
     return judgement
+
+
+def _is_worth_solving(judgement: Judgement) -> bool:
+    """In several layers it would double the time of a check, and seldom change a pass."""
+    case, cells = judgement.comparison.case, judgement.comparison.field.cells
+    is_slow = is_dear(case, cells) and len(case.stack.layers) > 1
+    return not is_slow or judgement.verdict.status is not Status.PASS
 
 
 def _scatter(judgement: Judgement) -> _Scatter | None:
@@ -108,7 +119,7 @@ def _dimmer_half(level: np.ndarray) -> np.ndarray:
 def _mean_weights(comparison: Comparison, weighting: str, solve: Solver) -> np.ndarray:
     """In each cell, a bound on the mean square of what a photon scores, over the mean."""
     case, observable, cells = comparison.case, comparison.observable, comparison.field.cells
-    squared = with_media(case, [_squared(medium, weighting) for medium in case.geometry.media])
+    squared = with_weights_raised(case, weighting, 2)
     solved = solve(squared, observable, cells, _RTOL)
     second = (solved.value + solved.error) * observable.photon_share(squared, cells)
     first = comparison.exact * comparison.to_energy
@@ -116,8 +127,13 @@ def _mean_weights(comparison: Comparison, weighting: str, solve: Solver) -> np.n
     return np.clip(np.divide(second, first, out=np.ones(cells.shape), where=known), 1e-9, 2)
 
 
-def _squared(medium: Medium, weighting: str) -> Medium:
-    if weighting == "continuous" or not medium.mut:
-        return replace(medium, mua=2 * medium.mua)
-    mus = medium.mus**2 / medium.mut
-    return replace(medium, mua=max(medium.mut - mus, 0), mus=mus)
+def with_weights_raised(case: Case, weighting: str, power: float) -> Case:
+    """The case in which each photon has this power of the weight that it has in the other."""
+
+    def raised(medium: Medium) -> Medium:
+        if weighting == "continuous" or not medium.mut:
+            return replace(medium, mua=power * medium.mua)
+        mus = medium.mut * (medium.mus / medium.mut) ** power
+        return replace(medium, mua=max(medium.mut - mus, 0), mus=mus)
+
+    return with_media(case, [raised(medium) for medium in case.geometry.media])

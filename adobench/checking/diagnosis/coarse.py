@@ -41,6 +41,7 @@ def coarsened(exhibit: Exhibit) -> Exhibit:
         allowance=shrink(comparison.allowance),
         include=shrink(~comparison.include) == 0,
         unmodulated=maybe(comparison.unmodulated),
+        solver_error=None,
     )
     recording = replace(recording, field=recorded, rounding=maybe(recording.rounding), left_out=left_out)
     return replace(exhibit, recording=recording, comparison=comparison, is_merged=True)

@@ -35,6 +35,7 @@ _MOST_WORK = 2e7  # steps in one run: counting seconds would not be reproducible
 _MAY_FIT, _FITS = 4, 2.5
 # With the same noise, the stated case must fit so many times worse, and by so much in the sum of squares.
 _TIMES_WORSE, _WORSE_BY = 2, 16
+_HIDDEN = 1  # a misfit of the stated case that not even the longest walk could tell from its own noise
 
 
 def spell_faces(depths: Sequence[float]) -> str:
@@ -85,6 +86,12 @@ def _if_it_fits(evidence: Evidence, fault: Fault, gains: Sequence[float] = (1,))
     stated = list(filter(_is_walked, evidence.small))
     faulty: list[Exhibit] = []
     count, affordable = 0, float(_PHOTONS[0])
+
+    def stated_misfit(variance: float) -> float:
+        """With this multiple of the last walk's."""
+        pairs = zip(stated, faulty, strict=True)
+        return misfit([replace(each, exact_noise=own.exact_noise * variance**0.5) for each, own in pairs])
+
     for wanted in _PHOTONS:
         if min(wanted, affordable) < 2 * count:
             break
@@ -100,10 +107,9 @@ def _if_it_fits(evidence: Evidence, fault: Fault, gains: Sequence[float] = (1,))
             for gain in gains
         )
         faulty = min(scaled, key=misfit)
-        if misfit(faulty) > _MAY_FIT:
+        if misfit(faulty) > _MAY_FIT or stated_misfit(count / min(affordable, _PHOTONS[-1])) < _HIDDEN:
             return None
-    right = [replace(each, exact_noise=own.exact_noise) for each, own in zip(stated, faulty, strict=True)]
-    worse, left, cells = misfit(right), misfit(faulty), sum(each.telling.sum() for each in faulty)
+    worse, left, cells = stated_misfit(1), misfit(faulty), sum(each.telling.sum() for each in faulty)
     if left > _FITS or worse < max(_TIMES_WORSE * left, left + _WORSE_BY / cells):
         return None
     return [*faulty, *(each for each in evidence.small if each not in stated)]

@@ -9,6 +9,8 @@ from adobench.checking.comparison import compare
 from adobench.checking.diagnosis.coarse import coarsened
 from adobench.checking.diagnosis.exhibit import Exhibit, misfit
 from adobench.checking.judgement import Judgement
+from adobench.checking.quiet_solver import LEAST_WORK
+from adobench.checking.rough_solver import is_dear
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 
@@ -16,7 +18,6 @@ Mend = Callable[[Exhibit], Exhibit | None]
 
 # The solver's true error is far smaller. By what a tally costs: see `cost`.
 _RTOL = (1e-3, 5e-3, 5e-3, 3e-2)
-_RTOL_ACROSS_LAYERS = 0.03  # one more level may take ten seconds
 
 
 def cost(exhibit: Exhibit) -> int:
@@ -30,6 +31,11 @@ class Evidence:
     """Each tally `whole` and as a `small` copy, the cheapest to solve first."""
 
     def __init__(self, judgements: Sequence[Judgement]) -> None:
+        # Rings by angle are the dearest to solve, and say nothing more where another tally shows the failure.
+        plain = [
+            each for each in judgements if not {"rho", "angle"} <= set(each.comparison.field.cells.bounds)
+        ]
+        judgements = plain if any(each.failed for each in plain) else judgements
         whole = {Exhibit(j.recording, j.comparison, j.noise, j.criteria): j.failed for j in judgements}
         self.whole = sorted(whole, key=lambda exhibit: (cost(exhibit), not whole[exhibit]))
         self.failed = [whole[exhibit] for exhibit in self.whole]
@@ -84,7 +90,7 @@ def resolved(exhibit: Exhibit, case: Case, cells: Cells | None = None) -> Exhibi
     if inherits:
         setup = replace(recording.setup, edge="open", gate=None, voxel=None)
         other = replace(other, setup=setup, left_out={"": ~exhibit.comparison.include})
-    rtol = _RTOL_ACROSS_LAYERS if case.is_layered and cost(exhibit) == 1 else _RTOL[cost(exhibit)]
+    rtol = LEAST_WORK if is_dear(case, exhibit.cells) else _RTOL[cost(exhibit)]
     comparison = compare(other, exhibit.criteria, rtol=rtol)
     if inherits:
         bias = exhibit.bias_share * np.abs(comparison.exact)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 import ado
-from adobench.checking.comparison import Comparison, compare
-from adobench.checking.judgement import Judgement, judge_comparison
+from adobench.checking.comparison import compare
+from adobench.checking.examine import judge_run
+from adobench.checking.judgement import Judgement
 from adobench.checking.noise import NoiseModel
 from adobench.checking.quiet_solver import solve_quietly
 from adobench.checking.result import CheckResult
-from adobench.checking.weights import with_weights
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.field import Field
@@ -103,8 +103,6 @@ def mcx_row(setup: str, arrays: Mapping[str, np.ndarray]) -> Row:
 
 def checked(runs: Iterable[Sequence[Recording]], *, as_gate: bool = False) -> list[CheckResult]:
     """As `adobench check` judges each run, or else the workflow's gate, but solving only once."""
-    results = []
-    comparisons: list[Comparison] = []
     solved: dict[str, ado.Estimate] = {}
 
     def solve(case: Case, observable: Observable, cells: Cells, rtol: float) -> ado.Estimate:
@@ -112,21 +110,16 @@ def checked(runs: Iterable[Sequence[Recording]], *, as_gate: bool = False) -> li
             solved[key] = solve_quietly(case, observable, cells, rtol)
         return solved[key]
 
-    for run in runs:
-        criteria = Criteria().shared_by(len(run))
-        comparisons = comparisons or [compare(recording, criteria) for recording in run]
-        judgements = []
-        for recording, first in zip(run, comparisons, strict=True):
-            assert not first.pooled, "pooling across a face would have to be done for each run"
-            comparison = replace(first, field=recording.field)
-            if as_gate:
-                verdict = judge(recording.field, first.exact, criteria, exact_error=first.allowance)
-                noise = NoiseModel(description="from the batches")
-                judgements.append(Judgement(recording, comparison, noise, verdict, criteria))
-            elif first.include.any():
-                judgements.append(with_weights(judge_comparison(recording, comparison, criteria), solve))
-        results.append(CheckResult(tuple(judgements)))
-    return results
+    def gated(recording: Recording, criteria: Criteria) -> Judgement:
+        comparison = compare(recording, criteria, solve=solve)
+        verdict = judge(recording.field, comparison.exact, criteria, exact_error=comparison.allowance)
+        return Judgement(recording, comparison, NoiseModel(description="from the batches"), verdict, criteria)
+
+    if as_gate:
+        return [
+            CheckResult(tuple(gated(each, Criteria().shared_by(len(run))) for each in run)) for run in runs
+        ]
+    return [judge_run(run, Criteria(), solve) for run in runs]
 
 
 def recordings(case: Case, tallies: Sequence[Tally], photons: int) -> Iterator[list[Recording]]:
