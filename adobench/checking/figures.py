@@ -8,20 +8,19 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure as Canvas
 
 from adobench.checking.comparison import Comparison
+from adobench.checking.drawing import DIFFERENCE, draw_curves, label_decades, panels
 from adobench.checking.explanation import tally_name
 from adobench.checking.judgement import Judgement
 from adobench.checking.profiles import Profile, profiles
 from adobench.report import Figure
-from adobench.report.style import COLOURS, GREY, PAGE, new_figure, render
+from adobench.report.style import render
 
 _MOST_POINTS = 80
 _DECADES = 7
-_DIFFERENCE = "Result / exact − 1 (%)"
 
 
 def figures(judgements: Sequence[Judgement]) -> list[Figure]:
@@ -44,20 +43,13 @@ def _curves(judgement: Judgement, stem: str) -> Figure:
     comparison = judgement.comparison
     cells = comparison.field.cells
     curves = profiles(judgement, _MOST_POINTS)
-    canvas = new_figure(PAGE, 2.3 * len(curves))
-    for (left, right), profile in zip(canvas.subplots(len(curves), 2, squeeze=False), curves, strict=True):
-        _draw_values(left, profile)
-        _draw_residuals(right, profile)
-        left.set(xlabel=profile.label, ylabel=comparison.observable.label(cells))
+    canvas = draw_curves(curves, comparison.observable.label(cells))
     caption = f"{tally_name(judgement.recording)}: {judgement.verdict.status}. "
     if any(profile.cells.max(initial=0) > 1 for profile in curves):
         caption += "Each point is a mean over the compared cells there. "
     if comparison.observable.is_signed(cells):
         caption += "The left panel shows amplitudes. "
-    caption += (
-        "The grey band is twice the noise, or the bound on it. The difference's scale is linear up to 1 %, "
-        "and logarithmic beyond."
-    )
+    caption += "The grey band is twice the noise, or the bound on it."
     unit = comparison.observable.unit(cells)
     return _figure(caption, canvas, stem, [_columns(profile, unit) for profile in curves])
 
@@ -77,31 +69,6 @@ def _columns(profile: Profile, unit: str) -> dict[str, Any]:
         **({"difference_imag": ratio.imag} if is_complex else {}),
         "noise": profile.noise,
     }
-
-
-def _draw_values(axes: Axes, profile: Profile) -> None:
-    found = np.abs(profile.found)
-    axes.plot(profile.places, profile.exact, "-" if found.size > 8 else "_", color="black", label="exact")
-    lit = found > 0
-    axes.plot(profile.places[lit], found[lit], "o", color=COLOURS[0], fillstyle="none", label="result")
-    if lit.any() and profile.exact.max() > 10 * profile.exact.min():
-        axes.set_yscale("log")
-        axes.set_ylim(bottom=max(axes.get_ylim()[0], min(found[lit].min(), profile.exact[lit].max()) / 30))
-    axes.legend()
-
-
-def _draw_residuals(axes: Axes, profile: Profile) -> None:
-    ratio, band = profile.found / profile.exact, np.minimum(200 * profile.noise, 1e4)
-    axes.fill_between(profile.places, -band, band, step="mid", color="0.88", linewidth=0)
-    axes.axhline(0, color=GREY, linewidth=0.6)
-    axes.plot(profile.places, 100 * (ratio.real - 1), "o", color=COLOURS[0], label="real part")
-    if np.iscomplexobj(ratio):
-        axes.plot(profile.places, 100 * ratio.imag, "s", color=COLOURS[1], label="imaginary part")
-        axes.legend()
-    axes.set_yscale("symlog", linthresh=1)
-    axes.yaxis.set_major_formatter("{x:g}")
-    reach = float(np.clip(150 * np.abs(ratio - 1).max(initial=0), 1.5, 1e12))
-    axes.set(xlabel=profile.label, ylabel=_DIFFERENCE, ylim=(-min(reach, 300), reach))
 
 
 def _section(comparison: Comparison, stem: str) -> Figure:
@@ -127,20 +94,22 @@ def _section(comparison: Comparison, stem: str) -> Figure:
     )
     reach, peak = max(2 * typical, 1), found.max() if found.max() > 0 else 1
 
-    canvas = new_figure(PAGE, 3.0)
-    panels: list[tuple[np.ndarray, str, str, dict]] = [
+    canvas, (row,) = panels(1, 3.0, right=0.94, gap=0.4)
+    maps: list[tuple[np.ndarray, str, str, dict]] = [
         (
             np.where(found > 0, found, np.nan),
             "viridis",
             comparison.observable.label(cells),
             {"norm": LogNorm(peak / 10**_DECADES, peak)},
         ),
-        (difference, "RdBu_r", _DIFFERENCE, {"vmin": -reach, "vmax": reach}),
+        (difference, "RdBu_r", DIFFERENCE, {"vmin": -reach, "vmax": reach}),
     ]
-    for axes, (values, colours, label, scale) in zip(canvas.subplots(1, 2), panels, strict=True):
+    for axes, (values, colours, label, scale) in zip(row, maps, strict=True):
         colour_map = colormaps[colours].with_extremes(bad="0.75")
         mesh = axes.pcolormesh(*map(cells.edges, names), values, cmap=colour_map, rasterized=True, **scale)
-        canvas.colorbar(mesh, label=label)
+        bar = canvas.colorbar(mesh, label=label)
+        if "norm" in scale:
+            label_decades(bar.ax.yaxis)
         axes.set(xlabel=f"{names[0]} (mm)", ylabel=f"{names[1]} (mm)")
     caption = (
         f"The result{where}, and its difference, which saturates in noisy cells. Grey is empty (left) or "
