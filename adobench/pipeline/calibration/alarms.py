@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 import ado
-from adobench.checking.comparison import Comparison, compare
-from adobench.checking.judgement import Judgement, judge_comparison
+from adobench.checking.comparison import compare
+from adobench.checking.examine import judge_run
+from adobench.checking.judgement import Judgement
 from adobench.checking.noise import NoiseModel
 from adobench.checking.quiet_solver import solve_quietly
 from adobench.checking.result import CheckResult
-from adobench.checking.weights import with_weights
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.field import Field
@@ -57,11 +57,11 @@ _KNOWN_CODE = "a known code's file"  # the photon count, from a code whose photo
 
 def infinite_rows(trial: InfiniteRun, runs: np.ndarray) -> Iterator[Row]:
     """`runs` has the axes seed, batch and those of the cells."""
-    for form in _FORMS:
+    for form in trial.forms:
         # A re-used photon is worth more than the one that the count's bound has in mind.
         if trial.estimator == "classic" or form != "photon count":
             yield _row_of_form(trial, [(Fluence(), trial.cells, runs)], form)
-    if trial.cells.are_rings:
+    if trial.estimator == "reuse":  # the only one that makes a single ring precise enough
         rho, z = map(trial.cells.edges, ("rho", "z"))
         line = Cells.rings(rho[_LINE], rho[_LINE + 1], z[:-1], z[1:])
         for form in ("error bars", "values alone"):
@@ -72,9 +72,8 @@ def infinite_rows(trial: InfiniteRun, runs: np.ndarray) -> Iterator[Row]:
 def layered_rows(trial: LayeredRun, arrays: Mapping[str, np.ndarray]) -> Iterator[Row]:
     """All the tallies of a run are judged together."""
     tallies = [(*tally, array) for tally, array in zip(trial.tallies, arrays.values(), strict=True)]
-    for form in (_KNOWN_CODE, *_FORMS):
-        if form != "4 runs":  # which is what the batches are
-            yield _row_of_form(trial, tallies, form)
+    for form in (_KNOWN_CODE, "batches", "photon count"):
+        yield _row_of_form(trial, tallies, form)
 
 
 def printed_row(trial: InfiniteRun, runs: np.ndarray) -> Row:
@@ -104,8 +103,6 @@ def mcx_row(setup: str, arrays: Mapping[str, np.ndarray]) -> Row:
 
 def checked(runs: Iterable[Sequence[Recording]], *, as_gate: bool = False) -> list[CheckResult]:
     """As `adobench check` judges each run, or else the workflow's gate, but solving only once."""
-    results = []
-    comparisons: list[Comparison] = []
     solved: dict[str, ado.Estimate] = {}
 
     def solve(case: Case, observable: Observable, cells: Cells, rtol: float) -> ado.Estimate:
@@ -113,21 +110,16 @@ def checked(runs: Iterable[Sequence[Recording]], *, as_gate: bool = False) -> li
             solved[key] = solve_quietly(case, observable, cells, rtol)
         return solved[key]
 
-    for run in runs:
-        criteria = Criteria().shared_by(len(run))
-        comparisons = comparisons or [compare(recording, criteria) for recording in run]
-        judgements = []
-        for recording, first in zip(run, comparisons, strict=True):
-            assert not first.pooled, "pooling across a face would have to be done for each run"
-            comparison = replace(first, field=recording.field)
-            if as_gate:
-                verdict = judge(recording.field, first.exact, criteria, exact_error=first.allowance)
-                noise = NoiseModel(description="from the batches")
-                judgements.append(Judgement(recording, comparison, noise, verdict, criteria))
-            elif first.include.any():
-                judgements.append(with_weights(judge_comparison(recording, comparison, criteria), solve))
-        results.append(CheckResult(tuple(judgements)))
-    return results
+    def gated(recording: Recording, criteria: Criteria) -> Judgement:
+        comparison = compare(recording, criteria, solve=solve)
+        verdict = judge(recording.field, comparison.exact, criteria, exact_error=comparison.allowance)
+        return Judgement(recording, comparison, NoiseModel(description="from the batches"), verdict, criteria)
+
+    if as_gate:
+        return [
+            CheckResult(tuple(gated(each, Criteria().shared_by(len(run))) for each in run)) for run in runs
+        ]
+    return [judge_run(run, Criteria(), solve) for run in runs]
 
 
 def recordings(case: Case, tallies: Sequence[Tally], photons: int) -> Iterator[list[Recording]]:
