@@ -3,9 +3,10 @@
 import sys
 
 from ado import modes, paper
+from ado.api.correlation import correlation
 from ado.api.derivatives import derivatives
 from ado.api.fluence import fluence, fluence_at, ring_average, voxel_average
-from ado.api.means import mean_paths, mean_time
+from ado.api.means import mean_paths, mean_time, time_variance
 from ado.api.quantities import absorption, reflectance, specular_reflectance, transmittance
 from ado.api.radiance import flux, radiance, radiance_average, single_scattering_weight, unscattered_weight
 from ado.numerics.estimate import AccuracyWarning, Estimate, SingularityWarning
@@ -24,6 +25,7 @@ from ado.problem.phase import (
 )
 from ado.problem.sources import (
     DiffuseLight,
+    Fibre,
     FlatTopBeam,
     GaussianBeam,
     IsotropicPoint,
@@ -42,6 +44,7 @@ __all__ = [
     "Bins",
     "DiffuseLight",
     "Estimate",
+    "Fibre",
     "FlatTopBeam",
     "GaussianBeam",
     "Gegenbauer",
@@ -62,6 +65,7 @@ __all__ = [
     "TruncatedHenyeyGreenstein",
     "TwoTermHenyeyGreenstein",
     "absorption",
+    "correlation",
     "derivatives",
     "fluence",
     "fluence_at",
@@ -76,6 +80,7 @@ __all__ = [
     "ring_average",
     "single_scattering_weight",
     "specular_reflectance",
+    "time_variance",
     "transmittance",
     "unscattered_weight",
     "voxel_average",

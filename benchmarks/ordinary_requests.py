@@ -13,7 +13,9 @@ import ado
 
 Spec = dict[str, Any]
 
-PLACES = 5
+PLACES = 16
+INSTRUMENTS_FROM = 100_000
+"""From this seed on, a request has a fibre, a disc or an oblique beam, or asks for g1 or paths by depth."""
 KINDS = {"rho": 0.25, "rings": 0.15, "fx": 0.2, "z": 0.08, "time": 0.12, "gates": 0.1, "frequency": 0.1}
 """The kinds of place, and how often each is drawn."""
 LAYER_COUNTS = (0.3, 0.2, 0.15, 0.1, 0.1, 0.075, 0.075)
@@ -23,6 +25,39 @@ _PICOSECONDS_PER_MM = 4.34  # at n = 1.3
 
 def draw(seed: int) -> Spec:
     rng = np.random.default_rng(seed)
+    spec = _request(rng)
+    while seed >= INSTRUMENTS_FROM and not spec["quantity"].endswith("ance"):
+        spec = _request(rng)
+    return _with_instrument(spec, rng, seed % 5) if seed >= INSTRUMENTS_FROM else spec
+
+
+def _with_instrument(spec: Spec, rng: np.random.Generator, which: int) -> Spec:
+    where, aperture = dict(spec["where"]), _between(rng, 0.1, 0.6)
+    if which >= 3:
+        where = {"quantity": spec["quantity"], "rho": _between(rng, 0.3, 30)}
+        if which == 3:
+            where |= {"flow": _between(rng, 1e-7, 1e-5, len(spec["layers"])).tolist(), "wavelength_nm": 785}
+            quantity, kind, places = "correlation", "delay", _between(rng, 1e-7, 1e-3, PLACES // 2)
+        else:
+            deepest = min(sum(layer[4] for layer in spec["layers"]), 10)
+            quantity, kind, places = "mean_paths", "depth", rng.uniform(0, deepest, PLACES // 2)
+        return spec | {
+            "quantity": quantity,
+            "kind": kind,
+            "where": where,
+            "places": sorted(set(map(_rounded, places))),
+        }
+    if which < 2 and (spec["kind"] == "rho" or "rho" in where):
+        where |= {"detector_radius": _between(rng, 0.025, 1), "aperture": aperture}
+    if which == 0:
+        return spec | {"source": ["Fibre", _between(rng, 0.025, 0.5), aperture], "where": where}
+    tilt, bearing = rng.uniform(0.1, 1.1), rng.uniform(0, 2 * np.pi)
+    direction = [_rounded(one) for one in (np.cos(bearing), np.sin(bearing), 1 / np.tan(tilt))]
+    beam = [["PencilBeam"], ["GaussianBeam", _between(rng, 0.05, 2)], ["FlatTopBeam", _between(rng, 0.05, 2)]]
+    return spec | {"source": [*beam[rng.choice(3, p=[0.6, 0.2, 0.2])], [0, 0, 0], direction], "where": where}
+
+
+def _request(rng: np.random.Generator) -> Spec:
     layers = _layers(rng)
     thickness = sum(layer[4] for layer in layers)
     kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
@@ -42,6 +77,8 @@ def draw(seed: int) -> Spec:
         ]
     depth = thickness if quantity == "transmittance" else where.get("z", 0)
     flight = _PICOSECONDS_PER_MM * np.hypot(where.get("rho", 0), depth)
+    if "rho" in where and rng.random() < 0.4:
+        where["ring"] = [where.pop("rho"), _between(rng, 1.1, 2)]
     size = PLACES + (kind in ("rings", "gates"))
     places = {
         "rho": lambda: _between(rng, 0.01, 60, size),
@@ -79,19 +116,25 @@ def stack_of(spec: Spec, package: Any = ado) -> Any:
 def arguments(spec: Spec, chosen: Any = slice(None)) -> Spec:
     """The keywords for the chosen places."""
     (name, *given), kind, places = spec["source"], spec["kind"], np.array(spec["places"])
-    binned = {"rings": "rho", "gates": "time"}
+    binned, where = {"rings": "rho", "gates": "time", "depth": "depth"}, dict(spec["where"])
+    if ring := where.pop("ring", None):  # its inner radius, and the outer over that
+        where["rho"] = ado.Bins(ring[0], ring[0] * ring[1])
     coordinate = (ado.Bins.from_edges(places) if kind in binned else places)[chosen]
-    return {"source": getattr(ado, name)(*given), **spec["where"], binned.get(kind, kind): coordinate}
+    return {"source": getattr(ado, name)(*given), **where, binned.get(kind, kind): coordinate}
 
 
 def count(spec: Spec) -> int:
-    """Of its places. Rings and gates are given by their edges."""
-    return len(spec["places"]) - (spec["kind"] in ("rings", "gates"))
+    """Of its places. Rings, gates and bins of depth are given by their edges."""
+    return len(spec["places"]) - (spec["kind"] in ("rings", "gates", "depth"))
 
 
 def default_rtol(spec: Spec) -> float:
     """As docs/layers.md lists them."""
-    return {"rings": 2e-4, "time": 1e-4, "gates": 1e-3, "frequency": 1e-4}.get(spec["kind"], 1e-5)
+    if spec["kind"] in ("time", "gates"):
+        return 1e-4 if spec["kind"] == "time" else 1e-3
+    if spec["kind"] == "rings" or {"ring", "detector_radius"} & set(spec["where"]):
+        return 2e-4
+    return 1e-4 if spec["kind"] in ("frequency", "delay", "depth") else 1e-5
 
 
 def solve(spec: Spec, chosen: Any = slice(None), rtol: float | None = None) -> ado.Estimate:

@@ -1,9 +1,25 @@
 """The way from a checked request to the caller: the default tolerance, the solver and the warnings."""
 
+from collections.abc import Callable
+
+import numpy as np
+
 from ado import infinite, layers
 from ado.api import defaults, warn
-from ado.numerics import Estimate
+from ado.numerics import Estimate, Tolerance
+from ado.numerics.estimate import stacked
 from ado.problem import Request, Stack
+
+
+def for_each_stack(
+    request: Request, solve: Callable[[Request], tuple[Estimate, Tolerance]]
+) -> tuple[Estimate, Tolerance]:
+    """`solve` gives values and their tolerance. A list of stacks gives both a first axis."""
+    if not request.variants:
+        return solve(request)
+    results, tolerances = zip(*(solve(request.for_stacks([one])) for one in request.stacks), strict=True)
+    floors = [np.broadcast_to(one.atol, results[0].value.shape) for one in tolerances]
+    return stacked(results), Tolerance(tolerances[0].rtol, np.array(floors))
 
 
 def answer(

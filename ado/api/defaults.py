@@ -1,4 +1,4 @@
-"""The default tolerances, and the work that they may take. The default of atol is 0."""
+"""The default tolerances, and the work that they may take. Any atol that is not named is 0."""
 
 from ado.layers import Budget
 from ado.numerics import Tolerance
@@ -6,10 +6,12 @@ from ado.problem import Request, Stack, validate
 
 MEDIUM_POINTS, MEDIUM_RINGS, MEDIUM_VOXELS = 1e-8, 1e-6, 1e-4
 STACK, STACK_AVERAGES = 1e-5, 2e-4
-"""The second is for rings and pixels, which may lie on the beam."""
+"""The second is for rings, pixels and discs, which may lie on the beam."""
 INSTANTS, GATES, FREQUENCIES, MEANS = 1e-4, 1e-3, 1e-4, 1e-4
 DERIVATIVES = 1e-4
 """Or the quantity's own, if that is looser."""
+CORRELATION, FAINT_CORRELATION = 1e-4, 1e-6
+"""The second is its atol. No instrument sees less."""
 TABLES = 1e-3
 RADIANCE, RADIANCE_AVERAGES, FLUX = 1e-6, 1e-4, 1e-6
 BUDGET = Budget(work=7.0, patience=3.5, enough=1e-3)
@@ -33,7 +35,9 @@ def rtol_for(request: Request) -> float:
     layered = isinstance(request.geometry, Stack)
     if request.time:
         return GATES if request.time.binned else INSTANTS
-    if layered and request.averages:
+    if layered and (
+        request.averages or any(one.profile.beam is not one.profile for _, one in request.sources)
+    ):
         return STACK_AVERAGES
     if request.frequency:
         return FREQUENCIES

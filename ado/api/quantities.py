@@ -24,10 +24,12 @@ def reflectance(
     x: Coordinate = None,
     y: Coordinate = None,
     fx: ArrayLike | None = None,
+    fy: ArrayLike | None = None,
     angle: Bins | None = None,
     time: Coordinate = None,
     frequency: ArrayLike | None = None,
     aperture: float | None = None,
+    detector_radius: float | None = None,
     source: Source | DiffuseLight = DEFAULT_SOURCE,
     rtol: float | None = None,
     atol: float = 0.0,
@@ -36,11 +38,12 @@ def reflectance(
 
     stack: a `Stack`, or a list of them with as many layers each, which gives the values a new first axis.
     rho, or x and y: in mm; the value is then per mm². `Bins` are rings or pixels.
-    fx: in cycles/mm; the Fourier transform across the plane.
+    fx, fy: in cycles/mm; ∫ R(x, y) exp(−2πi (fx x + fy y)) dx dy, which is complex under an oblique beam.
     angle: `Bins` of radians from the outward normal; the value is then per steradian outside.
     time: in s after a pulse; the value is then per s.
     frequency: in Hz; the value is the complex integral of the pulse's response times exp(−2πi f t).
     aperture: only light with n sin(angle) up to this counts.
+    detector_radius: in mm; the value is the mean over a disc about each point.
     source: by default a pencil beam that falls normally on the origin.
     rtol, atol: a value is good enough when its error is at most atol + rtol × |value|, and an
         `AccuracyWarning` names those that are not. docs/layers.md has the default rtol.
@@ -50,8 +53,10 @@ def reflectance(
     >>> print(ado.reflectance(tissue, fx=[0, 0.1]).value.round(4))
     [0.604  0.2267]
     """
-    where = {"rho": rho, "x": x, "y": y, "fx": fx, "angle": angle}
-    request = checked_request(stack, source, "reflectance", aperture, **where, time=time, frequency=frequency)
+    where = {"rho": rho, "x": x, "y": y, "fx": fx, "fy": fy, "angle": angle, "time": time}
+    request = checked_request(
+        stack, source, "reflectance", aperture, detector_radius, **where, frequency=frequency
+    )
     return answer(request, rtol, atol)
 
 
@@ -62,18 +67,20 @@ def transmittance(
     x: Coordinate = None,
     y: Coordinate = None,
     fx: ArrayLike | None = None,
+    fy: ArrayLike | None = None,
     angle: Bins | None = None,
     time: Coordinate = None,
     frequency: ArrayLike | None = None,
     aperture: float | None = None,
+    detector_radius: float | None = None,
     source: Source | DiffuseLight = DEFAULT_SOURCE,
     rtol: float | None = None,
     atol: float = 0.0,
 ) -> Estimate:
     """As `reflectance`, for the light that leaves through the bottom, the unscattered beam included."""
-    where = {"rho": rho, "x": x, "y": y, "fx": fx, "angle": angle}
+    where = {"rho": rho, "x": x, "y": y, "fx": fx, "fy": fy, "angle": angle, "time": time}
     request = checked_request(
-        stack, source, "transmittance", aperture, **where, time=time, frequency=frequency
+        stack, source, "transmittance", aperture, detector_radius, **where, frequency=frequency
     )
     return answer(request, rtol, atol)
 
@@ -102,7 +109,7 @@ def absorption(
     """
     where = {"rho": rho, "x": x, "y": y, "z": z, "fx": fx, "layer": layer}
     request = checked_request(
-        stack, source, "absorption", aperture=None, **where, time=time, frequency=frequency
+        stack, source, "absorption", None, None, **where, time=time, frequency=frequency
     )
     return answer(request, rtol, atol)
 

@@ -3,12 +3,13 @@
 import inspect
 import math
 import warnings
+from collections.abc import Mapping
 
 import numpy as np
 
 from ado.api.defaults import MOST_WORK
 from ado.layers import Budget
-from ado.numerics import NEGLIGIBLE, AccuracyWarning, Array, Estimate, SingularityWarning, Tolerance
+from ado.numerics import NEGLIGIBLE, TINY, AccuracyWarning, Array, Estimate, SingularityWarning, Tolerance
 from ado.problem import Request, Span
 
 _NAMED_VALUES = 5
@@ -23,7 +24,7 @@ def if_inaccurate(
 
     `budget` is the limit of the solver's work, if it had one.
     """
-    missed = np.asarray(~tolerance.met(result.value, result.error))
+    missed = np.asarray(~tolerance.met(result.value, result.error) & ~np.isnan(result.value))
     if not missed.any():
         return
     value, error = np.asarray(result.value)[missed], np.asarray(result.error)[missed]
@@ -56,19 +57,50 @@ def if_inaccurate(
     _warn(message, AccuracyWarning)
 
 
+def labels(
+    request: Request, beside: Mapping[str, Span] = {}, last: Mapping[str, Span] = {}
+) -> dict[str, Span]:
+    """The request's coordinates, others that broadcast with them, and those of a further last axis."""
+    spans = {**request.spans, **beside}
+    if request.variants:  # they come before all the others
+        axes = (
+            max(span.lower.ndim for name, span in spans.items() if name != "stack_index")
+            if len(spans) > 1
+            else 0
+        )
+        spans["stack_index"] = Span.points(np.arange(len(request.variants)).reshape(-1, *[1] * axes))
+    if last:
+        spans = {name: Span(lower[..., None], upper[..., None]) for name, (lower, upper) in spans.items()}
+    return {**spans, **last}
+
+
+def if_table_is_inaccurate(samples: Estimate, tolerance: Tolerance) -> None:
+    """The samples are (point, value)."""
+    missed = ~tolerance.met(samples.value, samples.error).all(axis=0)
+    if missed.any():
+        worst = (samples.error / (np.abs(samples.value) + TINY))[:, missed].max()
+        message = (
+            f"rtol={tolerance.rtol:g} is not met throughout the ranges for {missed.sum()} of the table's "
+            f"{missed.size} values: the relative error reaches {worst:.2g}, see its errors. Narrower ranges "
+            "may help, or atol where a value is faint"
+        )
+        _warn(message, AccuracyWarning)
+
+
+def if_any(chosen: Array, what: str) -> None:
+    if chosen.any():
+        _warn(f"{chosen.sum()} of {chosen.size} {what}", UserWarning)
+
+
 def if_infinite(value: Array, reason: str) -> None:
     if count := np.isinf(value).sum():
         _warn(f"the {reason}: inf in {count} of {value.size} values", SingularityWarning)
 
 
 def if_aperture_is_open(request: Request) -> None:
-    if request.aperture < math.inf:
-        outside = request.stack.n_above if request.quantity == "reflectance" else request.stack.n_below
-        if request.aperture > outside:
-            message = (
-                f"aperture={request.aperture:g} exceeds the index outside, {outside:g}, so all light counts"
-            )
-            _warn(message, UserWarning)
+    if request.aperture < math.inf and request.aperture > (outside := request.index_outside):
+        message = f"aperture={request.aperture:g} exceeds the index outside, {outside:g}, so all light counts"
+        _warn(message, UserWarning)
 
 
 def _coordinate(name: str, lower: float, upper: float) -> str:

@@ -13,18 +13,22 @@ from ado.numerics import Array
 from ado.problem.phase import PhaseFunction, has_closed_form
 
 
-def bent_equations(kernel: Kernel | None, rays: BentRays, beyond: tuple[float, float]) -> LayerEquations:
-    """For a normal beam, and the indices above and below."""
+def bent_equations(
+    kernel: Kernel | None, rays: BentRays, beam: float, beyond: tuple[float, float]
+) -> LayerEquations:
+    """For a beam of this cosine, and the indices above and below."""
     size, cosine, orders = rays.root.size, rays.cosine(rays.n), rays.orders
-    loss, source = np.zeros((2, size, size)), np.zeros((2, size))
+    loss, source = np.zeros((2, size, size)), np.zeros((2, 1, size))
     if kernel:
-        collisions = scattering(kernel, rays.real, len(orders), odd_as_sine=False)
+        collisions = scattering(kernel, rays.real, len(orders), False, beam)
         tests = orders * (-1.0) ** np.arange(len(orders))[:, None, None] * rays.signs
         loss = rays.n**2 * tests.reshape(-1, size).T @ (collisions.loss @ orders).reshape(2, -1, size)
-        source = collisions.from_beam(1.0) @ tests[0]
-        if has_closed_form(kernel.phase):
+        lit = collisions.from_beam.shape[1]
+        source = np.einsum("pmr,mru->pmu", collisions.from_beam, orders[:lit]) * rays.signs
+        if has_closed_form(kernel.phase) and beam == 1:
             along, against = scattered_from_beam(kernel.phase, rays)
-            source = (np.array([along + against, along - against]) / rays.root @ rays.to_nodes.conj()).real
+            sent = np.array([[along + against], [along - against]])
+            source = (sent / rays.root @ rays.to_nodes.conj()).real
     return LayerEquations(
         even=loss[0],
         odd=loss[1],

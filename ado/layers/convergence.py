@@ -34,6 +34,10 @@ class Budget(NamedTuple):
     def share(self, factor: float) -> "Budget":
         return Budget(factor * self.work, factor * self.patience, self.enough)
 
+    def for_variants(self, count: int) -> "Budget":
+        """They share their plans and some of their modes."""
+        return self.share(max(count / 3, 1))
+
 
 class _Choice(NamedTuple):
     ladder: Ladder

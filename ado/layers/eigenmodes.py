@@ -23,7 +23,7 @@ class Eigenmodes(NamedTuple):
     """(n, ψ, mode): the light that travels away from the face."""
     against: Array
     beam_along: Array
-    """(n, ψ): the same for the scattered light that keeps step with a beam of unit fluence."""
+    """(n, ψ, heading): the same for the scattered light that keeps step with a beam of unit fluence."""
     beam_against: Array
 
 
@@ -35,13 +35,15 @@ def eigenmodes(
     damping: Array,
     extra: Array,
     beam_rate: Array | None,
+    headings: Array,
 ) -> Eigenmodes:
-    """q, the damping's strength, the added attenuation and the beam's decay rate are (n,), in 1/mm."""
+    """q, the damping's strength and the added attenuation are (n,), in 1/mm. The beam has a decay rate for
+    each of its headings (n, heading)."""
     shared = (medium.mua + extra[:, None, None]) * equations.slowness + q[:, None, None] * equations.stream
     shared = shared + damping[:, None, None] * equations.damping
     even, odd = medium.mus * equations.even + shared, medium.mus * equations.odd + shared
     unit = np.eye(equations.size)
-    no_beam = np.zeros((len(q), len(unit)))
+    no_beam = np.zeros((len(q), len(unit), headings.shape[1]))
     if medium.mus == 0:
         rates, along = np.linalg.eig(even + _LEAST_LOSS / (thickness or 1) * unit)
         return Eigenmodes(rates, along, np.zeros_like(along), no_beam, no_beam)
@@ -60,9 +62,11 @@ def eigenmodes(
     if beam_rate is None:
         return Eigenmodes(rates, sums + differences, sums - differences, no_beam, no_beam)
 
-    rate = beam_rate[:, None]
-    even_source, odd_source = medium.mus * equations.even_source, medium.mus * equations.odd_source
-    drive = odd @ even_source + rate * odd_source
-    u = np.linalg.solve(product - rate[..., None] ** 2 * unit, drive[..., None])
-    u, v = u[..., 0], ((even @ u)[..., 0] - even_source) / rate
+    rate, m = beam_rate[:, None], np.arange(len(equations.even_source))[:, None]
+    shares = medium.mus * np.cos(m * headings[:, None]) * (1j**m if m.size > 1 else 1)
+    even_source, odd_source = equations.even_source.T @ shares, equations.odd_source.T @ shares
+    drive = (odd @ even_source + rate * odd_source).swapaxes(1, 2)
+    u = np.linalg.solve(product[:, None] - beam_rate[..., None, None] ** 2 * unit, drive[..., None])
+    u = u[..., 0].swapaxes(1, 2)
+    v = (even @ u - even_source) / rate
     return Eigenmodes(rates, sums + differences, sums - differences, (u + v) / 2, (u - v) / 2)

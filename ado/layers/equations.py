@@ -28,7 +28,8 @@ class LayerEquations:
     bottom_reflection: Array
     even_source: Array
     odd_source: Array
-    """Both of a beam of unit fluence, for mus = 1."""
+    """Both of a beam of unit fluence, for mus = 1, as (m, ψ). They are summed with i^m cos mφ, where the
+    beam's heading φ is its azimuth from the wave vector."""
     fluence: Array
     """The weights that give it."""
     uniform: Array
@@ -44,7 +45,6 @@ class LayerEquations:
 
     def projected(self, basis: Array) -> "LayerEquations":
         parts = {name: part @ basis for name, part in vars(self).items()}
-        for name, part in parts.items():
-            if part.ndim == 2 and name != "to_rays":
-                parts[name] = basis.T @ part
+        for name in "even", "odd", "slowness", "stream", "damping", "top_reflection", "bottom_reflection":
+            parts[name] = basis.T @ parts[name]
         return LayerEquations(**parts | {"signs": np.sign(self.signs @ basis**2)})

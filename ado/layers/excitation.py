@@ -98,14 +98,20 @@ class Excitation:
         """s n/c in 1/mm, as (s, layer), for s in 1/s of shape (s,) or (s, layer)."""
         return s.reshape(len(s), -1) * [layer.medium.n / SPEED_OF_LIGHT for layer in self.stack.layers]
 
-    def beam_rates(self, s: Array) -> Array:
-        """(s, layer): at which the beam fades with depth."""
-        mut = np.array([layer.medium.mut for layer in self.stack.layers])
-        return (mut + self.added_attenuation(s)) / self.cosines
+    @cached_property
+    def tangents(self) -> Array:
+        """Of the beam's angle in each layer."""
+        return np.sqrt(1 - self.cosines**2) / self.cosines
 
-    def beam(self, s: Array) -> Beam:
+    def beam_rates(self, s: Array, drift: Array | None = None) -> Array:
+        """(s, layer): at which the beam fades with depth. `drift` is the wave vector's part along it."""
+        mut = np.array([layer.medium.mut for layer in self.stack.layers])
+        rates = (mut + self.added_attenuation(s)) / self.cosines
+        return rates + 1j * np.outer(drift, self.tangents) if drift is not None and drift.any() else rates
+
+    def beam(self, s: Array, drift: Array | None = None) -> Beam:
         layers = [part.layer for part in self.slices]
-        rate = self.beam_rates(s)[:, layers]
+        rate = self.beam_rates(s, drift)[:, layers]
         if not self.spread.collimated:
             return Beam(rate, np.zeros_like(rate), np.zeros_like(rate), np.zeros((len(rate), 2)))
         across = [decay(rate[:, i], part.thickness) for i, part in enumerate(self.slices)]

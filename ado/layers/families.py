@@ -1,7 +1,7 @@
 """Many stacks in one call. Like stacks share their plans, and the finer levels are solved for only a few.
 
 What a level changes is small, and varies smoothly from stack to stack. So it is interpolated between the
-stacks that were solved, and tested on further ones.
+stacks that were solved, and tested by leaving some of them out.
 """
 
 import math
@@ -14,15 +14,18 @@ from ado.layers.ladder import Step
 from ado.layers.readings import Readings
 from ado.layers.scales import Scales, clear_layers
 from ado.numerics import TINY, Array, Estimate, Tolerance, margins
-from ado.problem import Request, Stack
-from ado.problem.phase import with_g
+from ado.problem import Layer, Request, Stack
+from ado.problem.phase import Damped, PhaseFunction, with_g
 
 _WIDEST = math.log(6)
 """The most by which the scales of the stacks that share a plan may differ."""
-_FIRST_SOLVED, _LEAST_TESTED = 3, 3
+_TESTED = 7
+"""So many of the solved stacks are each predicted from the others."""
 _MOST_INTERPOLATED = 300
 """If so many stacks do not give the rest, all are solved."""
-_SHARE = 0.15
+_PEAK_WEIGHT = 3
+"""What the rays miss of a forward peak grows as a high power of g."""
+_SHARE = 0.2
 """Of the tolerance, for the interpolation at each level."""
 
 
@@ -57,11 +60,15 @@ def _families(stacks: tuple[Stack, ...]) -> Iterator[Array]:
 
 
 def _kind(stack: Stack) -> object:
-    """What the members of a family have in common. Phase functions may differ in g alone."""
+    """What the members of a family have in common. Phase functions may differ in g and in damping."""
     media = [layer.medium for layer in stack.layers]
-    phases = [with_g(one.phase, 0.5) or one.phase for one in media]
+    phases = [with_g(one, 0.5) or one for one in (_undamped(one.phase) for one in media)]
     layers = [(one.n, one.mua > 0, one.mus > 0) for one in media]
     return stack.n_above, stack.n_below, stack.thickness < np.inf, *layers, *phases, *clear_layers(stack)
+
+
+def _undamped(phase: PhaseFunction) -> PhaseFunction:
+    return phase.phase if isinstance(phase, Damped) else phase
 
 
 def _scales(stack: Stack) -> list[float]:
@@ -71,15 +78,14 @@ def _scales(stack: Stack) -> list[float]:
 
 
 def _coordinates(stacks: tuple[Stack, ...]) -> Array:
-    """(stack, axis), in which values vary about equally."""
-    rows = [
-        [
-            *_scales(stack)[1:],
-            *(one for layer in stack.layers for one in (layer.medium.mua, layer.medium.mus) if one),
-        ]
-        for stack in stacks
-    ]
-    return np.log(rows)
+    """(stack, axis), along which the change from level to level varies about equally."""
+
+    def of(layer: Layer) -> list[float]:
+        medium = layer.medium
+        sizes = [one for one in (medium.mua, medium.mus, layer.thickness) if 0 < one < np.inf]
+        return [*sizes, (1 - medium.phase.mean_cosine) ** _PEAK_WEIGHT]
+
+    return np.log([[size for layer in stack.layers for size in of(layer)] for stack in stacks])
 
 
 class Interpolated:
@@ -98,15 +104,15 @@ class Interpolated:
 
     def __call__(self, level: int, served: Array) -> Step:
         cells, rows = served.any(axis=0), served.reshape(len(served), -1).any(axis=1)
-        step, least = self._step(level, np.broadcast_to(cells, served.shape)), _FIRST_SOLVED + _LEAST_TESTED
-        if rows.sum() <= least:
+        step = self._step(level, np.broadcast_to(cells, served.shape))
+        if rows.sum() <= _TESTED:
             return step
 
         def of(stacks: Array) -> Array:
             return np.isin(np.arange(rows.size), stacks).reshape(-1, *[1] * cells.ndim) & cells
 
         def work(_: Array, done: bool) -> float:
-            count = self._solved if done or not self._latest else max(self._solved // 2, least)
+            count = self._solved if done or not self._latest else max(self._solved // 2, _TESTED)
             return step.work(of(self._order[:count]), done)
 
         def read(_: Array) -> Readings:
@@ -134,22 +140,21 @@ class Interpolated:
             guess = _interpolate(self._points[known], changes.swapaxes(0, 1), self._points[others])
             return before.values[:, others] + sizes[others] * guess.swapaxes(0, 1)
 
-        count = _FIRST_SOLVED
-        solve_exactly(self._order[:count])
+        def miss(left_out: int, known: Array) -> Array:
+            guess = predicted(known[known != left_out], np.array([left_out]))[0, 0]
+            return np.asarray(np.abs(guess - values[0, left_out]) * served.any(axis=0) / sizes[left_out])
+
+        count = 0
         while count < len(served):
-            more = max(count // 3, _LEAST_TESTED) if count < _MOST_INTERPOLATED else len(served)
-            known, tested, rest = np.split(self._order, [count, count + more])
-            solve_exactly(tested)
-            self._solved = count = count + tested.size
+            more = max(count // 3, 3 if count else _TESTED) if count < _MOST_INTERPOLATED else len(served)
+            solve_exactly(self._order[count : count + more])
+            known, rest = np.split(self._order, [count + more])
+            self._solved = count = known.size
             if rest.size:
-                misses = (
-                    np.abs(predicted(known, tested)[0] - values[0, tested])
-                    * served.any(axis=0)
-                    / sizes[tested]
-                )
-                error = margins.BETWEEN_STACKS * misses.max(axis=0) * sizes[rest]
+                misses = [miss(one, known) for one in known[-_TESTED:]]
+                error = margins.BETWEEN_STACKS * np.max(misses, axis=0) * sizes[rest]
                 if (error <= wanted[rest])[served[rest]].all():
-                    values[:, rest] = predicted(self._order[:count], rest)
+                    values[:, rest] = predicted(known, rest)
                     doubt[rest] += error
                     break
         return Readings(values, terms, doubt)

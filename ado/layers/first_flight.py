@@ -38,7 +38,7 @@ def can_sharpen(detectors: Detectors, directions: Directions) -> bool:
         isinstance(channels, ExitCones)
         and set(channels.cuts) <= {panel.index for panel in directions.panels}
         and isinstance(detectors.places, Points | Annuli)
-        and not detectors.source.profile.width
+        and not (detectors.source.profile.width or detectors.slanted)
         and (detectors.source.spread.isotropic or all(has_closed_form(m.phase) for m in media if m.mus))
     )
 

@@ -34,8 +34,12 @@ def transmissivity(cosine: Array, other: Array, n: float, beyond: float) -> Arra
     return 2 * n * beyond * (cosine / across * other / across + cosine / along * other / along)
 
 
-def diffuse_reflectivity(n: float, beyond: float) -> float:
-    """The reflected share of light of uniform radiance."""
-    if n > beyond:  # as much crosses each way when radiance/n² is the same on both sides
-        return 1 - (beyond / n) ** 2 * (1 - diffuse_reflectivity(beyond, n))
-    return quad(lambda cosine: 2 * cosine * reflectivity(cosine, n, beyond), 0, 1, epsabs=0, epsrel=1e-13)[0]
+def diffuse_reflectivity(n: float, beyond: float, aperture: float) -> float:
+    """The reflected share of light of uniform radiance, in the directions with n sin θ below the aperture."""
+    lit, least = min(aperture, n), min(n, beyond)
+    # As much crosses each way, and from the lower index the integrand is smooth.
+    grazing = float(refracted(0.0, min(lit, least), least))
+    turned = quad(
+        lambda x: 2 * x * reflectivity(x, least, max(n, beyond)), grazing, 1, epsabs=0, epsrel=1e-13
+    )
+    return (least**2 * turned[0] + max(lit**2 - least**2, 0)) / lit**2

@@ -6,6 +6,7 @@ in q × radius, which only blurs the result over a small share of the radius.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -51,6 +52,28 @@ class Crowding(NamedTuple):
     farthest: float
 
 
+class Quadrature(NamedTuple):
+    """A rule in q that follows the Bessel functions of some radii."""
+
+    q: Array
+    dq: Array
+    splines: dict[tuple[int, int], Array]
+    """By degree and parity: (q, node), from the lattice's nodes to these."""
+    lengths: Array
+    """For each radius: its window is a function of q times this."""
+
+    def blocks(self, depth: int) -> Iterator[tuple[Array, Array, dict[float, Array]]]:
+        """Some of the radii by index, the q that they need, and for each centre (radius, q) of window × dq.
+
+        The caller can afford `depth` such arrays.
+        """
+        count = self.lengths.size
+        for block in np.array_split(np.arange(count), min(-(-count * self.q.size * depth // _BLOCK), count)):
+            q = self.q[: np.searchsorted(self.q, 2 * RULES[0].centre / self.lengths[block].min())]
+            phases, centres = q * self.lengths[block, None], {rule.centre for rule in RULES}
+            yield block, q, {centre: self.dq[: q.size] * window(phases / centre) for centre in centres}
+
+
 @dataclass(frozen=True)
 class Lattice:
     """The wave numbers κ sinh(j × step), and any that crowd between, for features as small as `finest` mm."""
@@ -61,6 +84,8 @@ class Lattice:
     crowding: Crowding | None = None
     fades: bool = False
     """Whether the transform is 0 from the last node on. A spline that knows it does not swing there."""
+    harmonics: int = 1
+    """Of the transform in an oblique beam's heading: see harmonics.py."""
 
     @property
     def count(self) -> int:
@@ -80,10 +105,13 @@ class Lattice:
         weights = np.zeros((len(RULES), radii.size, self.count))
         proper = (radii > 0) & (radii < np.inf)
         if proper.any():
-            inside = self._weights(profile, radii[proper], cumulative=True)
-            inside[..., 0] -= inside.sum(axis=-1)  # so that the whole cancels exactly in the far tail
-            weights[:, proper] = -inside
-        weights[:, :, 0] += [profile.outside(rule.stretch * radii) for rule in RULES]
+            weights[:, proper] = -self._weights(profile, radii[proper], cumulative=True)
+        if self.fades:
+            weights[:, radii < np.inf, 0] += 1
+        else:  # a constant transform gives the profile, and exactly so, for the sake of the far tail
+            weights[..., 0] += [profile.outside(rule.stretch * radii) for rule in RULES] - weights.sum(
+                axis=-1
+            )
         return weights
 
     def _centre(self, centre: float) -> float:
@@ -112,28 +140,27 @@ class Lattice:
             q = q - (place - places) / slope
         return q
 
-    def _weights(self, profile: Profile, radii: Array, cumulative: bool) -> Array:
+    def quadrature(self, profile: Profile, radii: Array) -> Quadrature:
         scales = np.maximum(profile.smooth_over(radii), self.finest)
         x, dx = self._fine_rule(max(STRETCHES) * radii + profile.extent, scales)
         q = self._wave_numbers(x)
-        measure = dx / self._place(q)[1] * profile.transform(q)
         splines = {
-            one.degree: _cardinal(self.count, one.degree, self.fades)(x) for one in (RULES[0], RULES[-1])
+            (one.degree, odd): _cardinal(self.count, one.degree, self.fades, odd)(x)
+            for one in (RULES[0], RULES[-1])
+            for odd in range(min(self.harmonics, 2))
         }
+        return Quadrature(q, dx / self._place(q)[1], splines, scales / self._centre(1))
+
+    def _weights(self, profile: Profile, radii: Array, cumulative: bool) -> Array:
+        rule = self.quadrature(profile, radii)
+        transform = profile.transform(rule.q)
         weights = np.empty((len(RULES), radii.size, self.count))
-        for block in np.array_split(
-            np.arange(radii.size), min(-(-radii.size * q.size // _BLOCK), radii.size)
-        ):
-            used = np.searchsorted(q, 2 * self._centre(RULES[0].centre) / scales[block].min())
-            k = q[:used]
-            windows = {
-                centre: measure[:used] * window(k * scales[block, None] / self._centre(centre))
-                for centre in {rule.centre for rule in RULES}
-            }
+        for block, q, windows in rule.blocks(1):
             for i, (degree, centre, stretch) in enumerate(RULES):
                 r = stretch * radii[block, None]
-                kernel = r * j1(k * r) if cumulative else k * j0(k * r) / (2 * np.pi)
-                weights[i, block] = (kernel * windows[centre]) @ splines[degree][:used]
+                kernel = r * j1(q * r) if cumulative else q * j0(q * r) / (2 * np.pi)
+                kernel *= windows[centre] * transform[: q.size]
+                weights[i, block] = kernel @ rule.splines[degree, 0][: q.size]
         return weights
 
     def _fine_rule(self, frequencies: Array, scales: Array) -> tuple[Array, Array]:
@@ -149,8 +176,10 @@ class Lattice:
 
 
 @lru_cache(maxsize=64)
-def _cardinal(count: int, degree: int, fades: bool) -> BSpline:
-    """The even splines that are 1 at one of the nodes 0, 1, ..., count − 1 and 0 at the others."""
+def _cardinal(count: int, degree: int, fades: bool, odd: int) -> BSpline:
+    """The even or odd splines that are 1 at one of the nodes 0, 1, ..., count − 1 and 0 at the others."""
     padded = count + 2 * degree * fades
     nodes = np.arange(1 - padded, padded)
-    return make_interp_spline(nodes, np.eye(padded, count)[np.abs(nodes)], k=degree)
+    return make_interp_spline(
+        nodes, np.eye(padded, count)[np.abs(nodes)] * np.sign(nodes)[:, None] ** odd, k=degree
+    )

@@ -32,8 +32,18 @@ class Step(NamedTuple):
 class Ladder:
     """Each level serves some of the values. The others keep what they had, which at first is no error."""
 
-    def __init__(self, step: Callable[[int, Array], Step], levels: range, able: Array | bool = True) -> None:
-        """`step` takes the level and the values to serve, which are among those that it is `able` to."""
+    def __init__(
+        self,
+        step: Callable[[int, Array], Step],
+        levels: range,
+        able: Array | bool = True,
+        slowness: float = 1,
+    ) -> None:
+        """`step` takes the level and the values to serve, which are among those that it is `able` to.
+
+        Where the levels converge slowly, `slowness` is a further factor from their changes to the error.
+        """
+        self._slowness = slowness
         self._step, self._levels, self.able = step, levels, np.asarray(able)
         self.spent, self._work_per_guess, self._solved = 0.0, 1.0, 0
         self.found: Approximation | None = None
@@ -78,9 +88,8 @@ class Ladder:
         assert self.latest
         self.cost = np.where(served, self.spent, self.cost)
         value, rounding = self.latest.values[0], self.latest.rounding
-        error = (
-            np.maximum(remaining_error(*self._changes), self.latest.roughness) + self.latest.doubt + rounding
-        )
+        remaining = self._slowness * remaining_error(*self._changes)
+        error = np.maximum(remaining, self.latest.roughness) + self.latest.doubt + rounding
         lost = (np.abs(value) <= error) & (error < _LOST * self.latest.terms)
         self.found = Approximation(value, error, np.where(lost, error, rounding))
 

@@ -7,8 +7,11 @@ from functools import reduce
 from itertools import compress, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from ado.layers.bent_rays import AnglePanel
 from ado.layers.detectors import Detectors
+from ado.layers.excitation import Excitation
 from ado.layers.modal import Modes
 from ado.layers.ordinates import Panel
 from ado.layers.reduction import Sampling
@@ -20,6 +23,7 @@ from ado.problem import SPEED_OF_LIGHT, Request
 _GRAZING, _POLE, _CLEAR = 0.05, 0.15, 0.7
 """How strongly the rays crowd towards grazing, towards the pole, and towards grazing in a clear layer."""
 _BENT_GRAZING, _BENT_POLE = 0.12, 0.2
+_CONE_POWER = 0.3
 _MOST_CUTS = 8
 """More cones of directions than this get no panels of their own."""
 _LEAST_BENT_GRAZING = 0.01
@@ -27,6 +31,7 @@ _NARROWEST_PANEL = 1e-3
 _LEAST_GRAZING = 1e-5  # rays nearer to grazing carry its square of the light
 FIRST_FOR_TOTALS = 2
 _MOST_SAMPLES = 8
+_SAMPLED_HEADINGS = tuple(np.linspace(0.2, np.pi - 0.2, 6).tolist())
 _WIDE = 30  # lengths of turning
 _SHARP = 6
 """From this q, in units of Scales.turning, the radiance has sharp features."""
@@ -113,7 +118,7 @@ class Extent(NamedTuple):
 
 def first_level(request: Request) -> int:
     """The coarsest levels have too few rays to show a small error. Without a lattice they save no time."""
-    return 0 if request.in_space else 1 if request.fx and request.fx.lower.any() else FIRST_FOR_TOTALS
+    return 0 if request.in_space else 1 if request.across else FIRST_FOR_TOTALS
 
 
 def real_modes(detectors: Detectors, level: int, q: float, extent: Extent, least_q: float | None) -> Modes:
@@ -138,15 +143,17 @@ def real_modes(detectors: Detectors, level: int, q: float, extent: Extent, least
     if extent.fastest * slowness > turning / 100:
         rates = _descending(extent.fastest * slowness, turning / 4, ratio)
         pairs += [(min(max(turning, 2 * rate), q), extent.shift + 1j * rate / slowness) for rate in rates]
-    sampling = Sampling(detectors.excitation, tuple(pairs), detectors.deepest, LEVELS[level].cutoff)
+    headings = _SAMPLED_HEADINGS if detectors.slanted else (0.0,)
+    sampling = Sampling(
+        detectors.excitation, tuple(pairs), headings, detectors.deepest_wanted, LEVELS[level].cutoff
+    )
     return Modes(directions, detectors.deepest, sampling)
 
 
 def bent_modes(detectors: Detectors, level: int, q: float) -> Modes:
     """For wave numbers up to q in 1/mm. Paths meet the real axis at each bound of a detector's cone."""
-    ends, cuts = ray_indices(detectors.excitation), detectors.channels.cuts
-    least = ends[0]
-    for cut in cuts if len(cuts) <= _MOST_CUTS else ():
+    least, ends = _panel_ends(detectors.excitation)
+    for cut in detectors.channels.cuts if resolves_cones(detectors) else ():
         if cut < ends[-1] and min(abs(cut - end) for end in (0, *ends)) > _NARROWEST_PANEL:
             ends = sorted([*ends, cut])
     panels = []
@@ -155,11 +162,16 @@ def bent_modes(detectors: Detectors, level: int, q: float) -> Modes:
         pole = math.inf if inner >= least else 2 * _pole_angle(detectors, q) / index
         grazing = max(grazing, _LEAST_BENT_GRAZING)
         panel = AnglePanel(inner, index, grazing, pole, (_CLEAR if in_clear else _BENT_GRAZING, _BENT_POLE))
-        share = float(panel.stretch(panel.top) / (math.pi / 2)) ** 0.6
+        share = float(panel.stretch(panel.top) / (math.pi / 2)) ** 0.6 * _narrowness(index, least)
         panels.append(replace(panel, count=_count(one.rays * share for one in BENT_LEVELS[: level + 1])))
     onsets = (1.0,) * len(detectors.request.stack.layers)
     directions = Directions(tuple(panels), BENT_LEVELS[level].azimuths, onsets, bent=True)
     return Modes(_with_series(directions, detectors), detectors.deepest)
+
+
+def resolves_cones(detectors: Detectors) -> bool:
+    """Whether each has panels of bent rays to itself."""
+    return len(detectors.channels.cuts) <= _MOST_CUTS
 
 
 def _with_series(directions: Directions, detectors: Detectors) -> Directions:
@@ -180,23 +192,34 @@ def _descending(first: float, least: float, ratio: float) -> list[float]:
 
 def _panels(detectors: Detectors, level: int, q: float) -> tuple[Panel, ...]:
     excitation = detectors.excitation
-    ends = ray_indices(excitation)
+    least, ends = _panel_ends(excitation)
     # Diffuse light is smooth at the pole, and crowded rays would only slow the levels.
     crowded = q > _SHARP * Scales.of(excitation.stack).turning or bool(detectors.channels.cuts)
     result = []
     for inner, index in pairwise([0.0, *ends]):
         grazing, in_clear = _grazing_cosine(detectors, index, q)
-        pole = math.inf if inner else (_pole_angle(detectors, q) / index) ** 2 / 2
+        pole = math.inf if inner >= least else (_pole_angle(detectors, q) / index) ** 2 / 2
         panel = Panel(inner, index, grazing, pole, (_CLEAR if in_clear else _GRAZING, _POLE * crowded))
         length = float(panel.stretch(panel.top))
-        share = length ** (0.7 if length < 1 else 0.9)
-        if not inner:  # it spans more of the directions in a layer of its own index
-            share *= math.sqrt(
-                max(math.asin(index / min([*emitting_indices(excitation), ends[-1]])) / 0.8, 1)
-            )
+        share = length ** (0.7 if length < 1 else 0.9) * _narrowness(index, least)
+        if index == least:  # it spans more of the directions in a layer of its own index
+            widest = math.asin(index / min([*emitting_indices(excitation), ends[-1]]))
+            share *= math.sqrt(max(widest / 0.8, 1))
         counts = (one.rays * share for one in LEVELS[1 : level + 1] or LEVELS[:1])
         result.append(replace(panel, count=_count(counts)))
     return tuple(result)
+
+
+def _panel_ends(excitation: Excitation) -> tuple[float, list[float]]:
+    """The least index with a critical angle; and all those, with the aperture of a fibre's cone of light."""
+    ends, aperture = ray_indices(excitation), excitation.spread.aperture
+    apart = aperture < ends[-1] and not np.isclose(ends, aperture, rtol=1e-12, atol=0).any()
+    return ends[0], sorted([*ends, aperture]) if apart and excitation.spread.diffuse else ends
+
+
+def _narrowness(index: float, least: float) -> float:
+    """The factor on the rays of a panel that ends at a cone, before any critical angle."""
+    return max(math.asin(min(index / least, 1)) / (math.pi / 2), 0.02) ** _CONE_POWER
 
 
 def _count(by_level: Iterable[float]) -> int:

@@ -1,4 +1,4 @@
-"""The mean time of flight, and the mean path in each layer.
+"""The mean time of flight and its variance, and the mean path in each layer.
 
 Light of a very low angular frequency ω lags by ω times its mean time. So modulating the attenuation of one
 layer alone gives the path in that layer, and no difference of two solutions has to be taken.
@@ -21,6 +21,8 @@ from ado.problem.modulation import SLOW_LAG, refuse_meanless
 _ENDLESS_LAG = 1e-5
 """Where light fades as a power of the time: the phase over the time in which it diffuses to the cells. After
 the extrapolation, the relative error is less than this."""
+_VARIANCE_LAG = 0.03
+"""The phase over the time in which the slowest light fades. Extrapolation leaves its fourth power."""
 
 
 def mean_time(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
@@ -39,6 +41,29 @@ def mean_paths(request: Request, tolerance: Tolerance, budget: Budget) -> Estima
     request = replace(request, sources=_from_the_face(request.sources))
     paths = _means(request, np.diag(_speeds(request)), tolerance, budget)
     return Estimate(np.moveaxis(paths.value, 0, -1), np.moveaxis(paths.error, 0, -1))
+
+
+def time_variance(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
+    """At a low angular frequency ω, the amplitude's logarithm falls by ω²/2 times the variance."""
+    if request.variants:
+        return by_family(request, lambda one: time_variance(one, tolerance, budget), together=False)
+    last = request.stack.layers[-1]
+    if last.thickness == math.inf and last.medium.mus and not last.medium.mua:
+        raise ValueError(
+            "the variance is infinite: with mua = 0 the light of an infinite layer fades too slowly"
+        )
+    omega = _slow_rate(request)[0] / SLOW_LAG * _VARIANCE_LAG * _speeds(request).min()
+
+    def spreads(readings: Readings) -> Readings:
+        light = np.abs(readings.values)
+        refuse_meanless(np.where(scene.infinite, np.inf, light[0]), "variance")
+        slow, fast = (-2 * np.log(light[:, i] / light[:, 0]) / (i * omega) ** 2 for i in (1, 2))
+        terms = 4 * readings.terms[0] / light[0, 0] / omega**2
+        return Readings((4 * slow - fast) / 3, terms, np.abs(slow - fast)[0] * (4 * _VARIANCE_LAG) ** 2)
+
+    scene = Scene(request, tolerance, 1j * omega * np.arange(3), spreads)
+    found = converge(request.shape, tolerance, budget, scene.ladders())
+    return Estimate(np.maximum(found.value, 0), found.error)
 
 
 def _speeds(request: Request) -> Array:

@@ -4,19 +4,20 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ado.layers.eigenmodes import Eigenmodes
 from ado.layers.excitation import Excitation
-from ado.layers.joining import slice_modes, solve
+from ado.layers.joining import Waves, slice_modes, solve
 from ado.layers.ordinates import Ordinates
 from ado.layers.reduction import Sampling, reduced_bases
 from ado.layers.scales import slices_seen
 from ado.layers.system import Directions, Optics, System, discretize
 from ado.numerics import Array
-from ado.problem import Stack
+from ado.problem import Medium, Stack
+from ado.problem.stack import Divided
 
 _BATCH_ENTRIES = 400_000
 
@@ -30,7 +31,7 @@ class Exponentials(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """What any detector needs of the scattered light at n pairs (q, s)."""
+    """What any detector needs of the scattered light at n triples of q, s and heading."""
 
     fluence: list[Exponentials]
     leaving: tuple[Array, Array]
@@ -38,15 +39,15 @@ class Solution(NamedTuple):
     rays: tuple[Ordinates, ...]
 
 
-Batch = tuple[tuple[float, ...], tuple[tuple[complex, ...], ...]]
-"""Of q and s."""
+Batch = tuple[tuple[float, ...], tuple[tuple[complex, ...], ...], tuple[tuple[float, ...], ...]]
+"""`Waves` that can be hashed."""
 
 
 class Shared(NamedTuple):
     """The eigenmodes of one stack's layers, for other stacks that have some of its media."""
 
     stack: Stack
-    modes: dict[tuple[int, Batch], Eigenmodes]
+    modes: dict[tuple[int, Medium, float, Batch], Eigenmodes]
 
 
 @dataclass(frozen=True)
@@ -58,17 +59,18 @@ class Modes:
     """The depth in mm below which there is no source and no detector."""
     sampling: Sampling | None = None
 
-    def solve(
-        self, excitation: Excitation, q: Array, s: Array, shared: Shared | None = None
-    ) -> list[Solution]:
-        """In batches. q is (n,) and ascends, and s is (n,) or (n, layer)."""
+    def solve(self, excitation: Excitation, waves: Waves, shared: Shared | None = None) -> list[Solution]:
+        """In batches. The wave numbers ascend."""
+        q, s, headings = waves
         rates, seen = s.reshape(len(q), -1), slices_seen(excitation, q, s, self.deepest)
         largest = _system(self, Optics.of(excitation)).largest
-        size = max(_BATCH_ENTRIES // (largest**2 * len(excitation.slices)), 1)
+        # Stacks share their modes only within like batches.
+        layers = len(shared.stack.layers if shared else excitation.slices)
+        size = max(_BATCH_ENTRIES // (largest**2 * layers * headings.shape[1]), 1)
         starts = np.union1d(np.arange(0, len(q), size), np.flatnonzero(np.diff(seen)) + 1)
         solution = partial(_solution, shared=shared) if shared else _kept_solution
         return [
-            solution(self, excitation, (tuple(q[a:b]), tuple(map(tuple, rates[a:b]))), int(seen[a]))
+            solution(self, excitation, (tuple(q[a:b]), _rows(rates[a:b]), _rows(headings[a:b])), int(seen[a]))
             for a, b in pairwise([*starts, len(q)])
         ]
 
@@ -100,28 +102,38 @@ def _solving(excitation: Excitation, sizes: list[float], oscillating: bool) -> A
     return np.cumsum(eigenproblems + (3e-5 + 1e-3 * size**2.6) * np.where(thicknesses < np.inf, 2.5, 1))
 
 
+def _rows(table: Array) -> tuple[tuple[Any, ...], ...]:
+    return tuple(map(tuple, table))
+
+
 def _solution(
     modes: Modes, excitation: Excitation, batch: Batch, seen: int, shared: Shared | None = None
 ) -> Solution:
-    system, slices = _system(modes, Optics.of(excitation)), excitation.slices
-    q, s = map(np.array, batch)
-    s = s if s.imag.any() else s.real
+    system, slices, stack = _system(modes, Optics.of(excitation)), excitation.slices, excitation.stack
+    origins = tuple(range(len(stack.layers)))
+    if isinstance(stack, Divided):
+        system, origins = system.divided(stack.origins), stack.origins
+    q, s, headings = map(np.array, batch)
+    waves = Waves(q, s if s.imag.any() else s.real, headings)
 
     def known(index: int) -> Eigenmodes | None:
-        layer = slices[index].layer
-        if not shared or shared.stack.layers[layer].medium != excitation.stack.layers[layer].medium:
+        layer, _, thickness = slices[index]
+        medium, origin = stack.layers[layer].medium, origins[layer]
+        if not shared or not (isinstance(stack, Divided) or shared.stack.layers[origin].medium == medium):
             return None
-        if (layer, batch) not in shared.modes or layer == excitation.source_layer:
-            shared.modes[layer, batch] = slice_modes(system, excitation, index, q, s)
-        return shared.modes[layer, batch]
+        # The thickness matters only to a mode that does not fade.
+        key = origin, medium, 0 if medium.mua else thickness, batch
+        if key not in shared.modes:
+            shared.modes[key] = slice_modes(system, excitation, index, waves)
+        return shared.modes[key]
 
-    lights = solve(system, excitation, q, s, seen, known)
+    lights = solve(system, excitation, waves, seen, known)
     fluence = []
     for part, light in zip(slices, lights, strict=False):
         weights = system.layers[part.layer].fluence @ (light.along + light.against)
         fluence.append(Exponentials(light.rates, weights * light.from_top, weights * light.from_bottom))
     top = lights[0].at(np.zeros(1))[1][..., 0] @ system.layers[0].to_rays.T
-    bottom = np.zeros((len(q), system.rays[-1].size))
+    bottom = np.zeros((len(top), system.rays[-1].size))
     if lights[-1].thickness < math.inf:
         bottom = lights[-1].at(np.array([slices[-1].thickness]))[0][..., 0] @ system.layers[-1].to_rays.T
     return Solution(fluence, (top, bottom), system.rays)

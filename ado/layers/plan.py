@@ -4,14 +4,16 @@ After a pulse at t = 0 the value at s is the integral of the response times exp(
 value with s n/c added to each layer's mua, so s = 0 is steady light and s = 2πi f is the frequency f.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ado.layers.channels import Channels
-from ado.layers.detectors import Detectors
+from ado.layers.detectors import Detectors, typed
 from ado.layers.first_flight import can_sharpen, sharpening
 from ado.layers.hankel import Crowding, Lattice
+from ado.layers.joining import Waves
 from ado.layers.levels import BENT_LEVELS, LEVELS, Extent, bent_modes, real_modes
 from ado.layers.modal import Modes, Shared
 from ado.layers.readings import Readings
@@ -26,6 +28,10 @@ _COARSER = 1.3
 """The factor on the lattice's step for steady light that is not in the tail."""
 _TAIL, _TAIL_NODES = 4, 1.5
 """The tail begins at so many lengths of decay, and has so many times the usual nodes added."""
+_HARMONICS, _HARMONICS_GROWTH = 4, 1.3
+"""In an oblique beam's heading, at the first level, and the factor on them with each."""
+_HEADING_WORK = 0.15
+"""Of one more heading, over that of a solve."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,7 @@ class Plan:
         if not in_tail and extent.variables == 1:
             step *= _COARSER
         modes = real_modes(detectors, level, _highest(detectors), extent, 0.0)
-        return cls(_lattice(detectors, extent, step, crowding), modes)
+        return cls(_lattice(detectors, extent, level, step, crowding), modes)
 
     @classmethod
     def on_bent_rays(
@@ -62,7 +68,7 @@ class Plan:
     ) -> "Plan":
         if not detectors.places:
             return cls(None, bent_modes(detectors, level, float(detectors.wave_numbers[-1])))
-        lattice = _lattice(detectors, extent, BENT_LEVELS[level].lattice_step, crowding)
+        lattice = _lattice(detectors, extent, level + 1, BENT_LEVELS[level].lattice_step, crowding)
         modes = bent_modes(detectors, level, _highest(detectors))
         return cls(lattice, modes, bool(crowding) and can_sharpen(detectors, modes.directions))
 
@@ -71,45 +77,47 @@ class Plan:
         table, weights = self.spectrum(detectors, s), detectors.weights(self.lattice)
         rows = np.arange(len(s)).reshape(-1, *[1] * detectors.place.ndim)
         values = np.array([detectors.cells(rule, table, rows) for rule in weights])
-        unscattered = _typed(detectors.table(lambda one: one.unscattered(s)), s)[rows, detectors.channel]
-        values += unscattered * detectors.profile
+        unscattered, doubt = detectors.unscattered(s)
+        values = values + unscattered
         if self.sharpened and self.lattice and not s.any():
             change = sharpening(detectors, self.modes.directions, self.lattice)
             values += change[:, None, detectors.place, detectors.channel] if change.ndim else 0
-        return Readings(values, detectors.cells(np.abs(weights[0]), np.abs(table), rows))
+        return Readings(values, detectors.cells(np.abs(weights[0]), np.abs(table), rows), doubt)
 
     def spectrum(self, detectors: Detectors, s: Array) -> Array:
         """(s, q, channel): the scattered light of a source without width."""
-        q = self._wave_numbers(detectors)
-        pairs = np.repeat(q, len(s)), np.concatenate([s] * q.size)
+        q, (headings, analysis) = self._wave_numbers(detectors), detectors.headings(self.lattice)
+        waves = Waves(np.repeat(q, len(s)), np.concatenate([s] * q.size), np.repeat(headings, len(s), axis=0))
         shared = Shared(detectors.request.stack, {}) if detectors.request.variants else None
 
         def read(channels: Channels) -> Array:
-            solutions = self.modes.solve(channels.excitation, *pairs, shared)
-            return _typed(np.concatenate([channels.scattered(one) for one in solutions]), s)
+            solutions = self.modes.solve(channels.excitation, waves, shared)
+            light = np.concatenate([channels.scattered(one) for one in solutions])
+            return typed(analysis @ light.reshape(q.size, len(s), len(analysis), -1), s)
 
-        return detectors.table(read).reshape(q.size, len(s), -1).swapaxes(0, 1)
+        return detectors.table(read).swapaxes(0, 1).reshape(len(s), q.size * len(analysis), -1)
 
     def work(self, detectors: Detectors, s: Array, done: bool) -> float:
         """Of `spectrum`. It is a guess until that is `done`."""
         stacks = len(detectors.variants)  # the two of a difference share most of their modes
-        return self.modes.work(detectors.excitation, self._wave_numbers(detectors), s, stacks, done)
+        solves = stacks * (
+            1 + _HEADING_WORK * detectors.slanted * detectors.headings(self.lattice)[0].shape[1]
+        )
+        return self.modes.work(detectors.excitation, self._wave_numbers(detectors), s, solves, done)
 
     def _wave_numbers(self, detectors: Detectors) -> Array:
         return self.lattice.wave_numbers if self.lattice else detectors.wave_numbers
 
 
-def _lattice(detectors: Detectors, extent: Extent, step: float, crowding: Crowding | None) -> Lattice:
+def _lattice(
+    detectors: Detectors, extent: Extent, level: int, step: float, crowding: Crowding | None
+) -> Lattice:
     kappa = min(extent.kappa, UNDERFLOW / detectors.farthest)  # or the first step would span too many waves
-    return Lattice(kappa, step, detectors.finest, crowding, fades=detectors.finest == detectors.blur)
+    harmonics = math.ceil(_HARMONICS * _HARMONICS_GROWTH**level) if detectors.slanted else 1
+    return Lattice(kappa, step, detectors.finest, crowding, detectors.finest == detectors.blur, harmonics)
 
 
 def _highest(detectors: Detectors) -> float:
     """Powers of √2 let similar requests share their solutions."""
     highest = max(_SAMPLED_PHASE / detectors.finest, 4 * detectors.decays[1])
     return float(2 ** (np.ceil(2 * np.log2(highest)) / 2))
-
-
-def _typed(values: Array, s: Array) -> Array:
-    """With s real the modes come in conjugate pairs, and their sum is real."""
-    return values.astype(complex) if np.iscomplexobj(s) else values.real

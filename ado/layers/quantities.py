@@ -23,7 +23,7 @@ def solve(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
 
 
 def _solve(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
-    budget = budget.share(max(len(request.variants) / 3, 1))
+    budget = budget.for_variants(len(request.variants))
     if request.time:
         return in_time(request, tolerance, budget)
     if request.frequency:
@@ -38,7 +38,9 @@ def specular_reflectance(request: Request) -> Estimate:
     for power, source in request.sources:
         excitation = Excitation.of(stack, source)
         if source.spread.diffuse:
-            value += power * diffuse_reflectivity(stack.n_above, stack.layers[0].medium.n)
+            value += power * diffuse_reflectivity(
+                stack.n_above, stack.layers[0].medium.n, source.spread.aperture
+            )
         elif excitation.source_layer is None:
             value += power * excitation.reflectivities[0]
     return Estimate(np.array(value), np.array(1e3 * EPSILON * value))
@@ -51,11 +53,8 @@ def _steady(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
         )
     scene = Scene(request, tolerance)
     found = converge(request.shape, tolerance, budget, scene.ladders())
-    lost = (
-        (found.value < 0)
-        & (-found.value <= found.error)
-        & (request.fx is None and not request.of_differences)
-    )
+    positive = request.fx is None and not request.of_differences
+    lost = positive and (found.value < 0) & (-found.value <= found.error)
     return Estimate(np.where(scene.infinite, np.inf, np.where(lost, 0.0, found.value)), found.error)
 
 

@@ -23,11 +23,14 @@ def real_equations(
     scale, to_rays = np.outer(rays.n / root, rays.n / root), np.eye(size, orders * size)
     nothing: Array = np.zeros((orders * size, orders * size))
     even = odd = stream = damping = nothing
-    source = np.zeros((2, size))
+    source = np.zeros((2, 1, size))
     if kernel:
-        collisions = scattering(kernel, rays, orders, odd_as_sine=True)
+        collisions = scattering(kernel, rays, orders, True, beam)
         even, odd = (block_diag(*loss * scale) for loss in collisions.loss)
-        source = collisions.from_beam(beam) / root
+        source = collisions.from_beam / root
+    even_source, odd_source = (
+        block_diag(*part, np.zeros((0, (orders - len(part)) * size))) for part in source
+    )
     if orders > 1:
         slope = np.diag(rays.sine / rays.cosine)
         coupling, loss = _azimuth(orders)
@@ -42,8 +45,8 @@ def real_equations(
         damping=damping,
         top_reflection=top,
         bottom_reflection=bottom,
-        even_source=source[0] @ to_rays,
-        odd_source=source[1] @ to_rays,
+        even_source=even_source,
+        odd_source=odd_source,
         fluence=root / rays.cosine @ to_rays,
         uniform=root @ to_rays,
         to_rays=to_rays,

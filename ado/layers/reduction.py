@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ado.layers.excitation import Excitation
-from ado.layers.joining import SliceLight, solve
+from ado.layers.joining import SliceLight, Waves, solve
 from ado.layers.system import System
 from ado.numerics import TINY, Array
 
@@ -24,6 +24,7 @@ class Sampling(NamedTuple):
     excitation: Excitation
     pairs: tuple[tuple[float, complex], ...]
     """Of q and s."""
+    headings: tuple[float, ...]
     deepest: float
     """The depth in mm below which there is no source and no detector."""
     cutoff: float
@@ -34,7 +35,8 @@ def reduced_bases(system: System, sampling: Sampling) -> list[Array]:
     slices = sampling.excitation.slices
     snapshots: list[list[Array]] = [[] for _ in system.layers]
     for q, s in sampling.pairs:
-        lights = solve(system, sampling.excitation, np.array([q]), np.array([s]), len(slices))
+        waves = Waves(np.array([q]), np.array([s]), np.array([sampling.headings]))
+        lights = solve(system, sampling.excitation, waves, len(slices))
         depths = [_depths(light) for light in lights]
         radiances = [np.vstack(light.at(z), dtype=complex) for light, z in zip(lights, depths, strict=True)]
         sizes = [np.abs(radiance).max(axis=(0, 1)) for radiance in radiances]
@@ -47,7 +49,8 @@ def reduced_bases(system: System, sampling: Sampling) -> list[Array]:
             lit = size > 1e-280
             scaled = radiance[..., lit] / size[lit]
             columns = np.hstack(list(scaled * (weight[lit] / np.linalg.norm(scaled, axis=(0, 1)))))
-            snapshots[part.layer] += [columns.real, columns.imag] if np.iscomplex(s) else [columns.real]
+            is_real = not np.iscomplex(s) and len(sampling.headings) == 1
+            snapshots[part.layer] += [columns.real] if is_real else [columns.real, columns.imag]
     return [
         _basis(np.hstack(columns), equations.uniform, equations.slowness, rays.size, sampling.cutoff)
         for columns, equations, rays in zip(snapshots, system.layers, system.rays, strict=True)

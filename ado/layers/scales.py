@@ -63,10 +63,12 @@ def _scales(medium: Medium, thickness: float) -> tuple[float, float, float]:
 def sharp_radius(excitation: Excitation) -> float:
     """Nearer to the source's axis, light has detail that all levels of real rays blur alike.
 
-    That is one flight. The rings that a source inside draws, or the beam at a lower face, last for three.
+    That is one flight. The rings of a source inside, of a slant, or of a lower face last for three.
     """
     first = excitation.stack.layers[0]
-    draws_rings = excitation.depth > 0 or not first.medium.mut * first.thickness > _OPAQUE
+    draws_rings = (
+        excitation.depth > 0 or excitation.spread.oblique or not first.medium.mut * first.thickness > _OPAQUE
+    )
     return (3 if draws_rings else 1) / Scales.of(excitation.stack).streaming
 
 
@@ -106,7 +108,7 @@ def ray_indices(excitation: Excitation) -> list[float]:
 def emitting_indices(excitation: Excitation) -> set[float]:
     stack = excitation.stack
     indices = {layer.medium.n for layer in stack.layers if layer.medium.mus}
-    if excitation.spread.diffuse or not indices:
+    if (excitation.spread.diffuse and excitation.spread.aperture > min(indices, default=0)) or not indices:
         indices.add(stack.n_above)
     if excitation.spread.isotropic:
         indices.add(stack.layers[excitation.source_layer or 0].medium.n)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.special import erfc, legendre_p_all
+from scipy.special import erfc
 
 from ado.layers.fresnel import refracted
 from ado.layers.ordinates import Ordinates
@@ -27,25 +27,11 @@ _NEGLIGIBLE_MOMENT = 1e-13
 class Scattering:
     """For a phase function on a layer's rays. Parity is that in μ: 0 for even, 1 for odd."""
 
-    rays: Ordinates
     loss: Array
     """(parity, m, ray, ray): the weak form of 1 − ∫p."""
-    projections: Array
-    """(l, ray): the moment f_l times the integral of a ray's polynomial against P_l, normalized."""
-    straight: float
-    """The share in the narrowest part of the peak, which is treated as scattered straight ahead."""
-
-    def from_beam(self, cosine: float) -> Array:
-        """(parity, ray): the sum and the difference of what a collision sends along and against a beam."""
-        degrees = np.arange(len(self.projections))[:, None]
-        terms = legendre_p_all(degrees.size - 1, cosine).T * np.sqrt(degrees + 0.5) * self.projections
-        shares = 2 * np.array([terms[0::2].sum(axis=0), terms[1::2].sum(axis=0)])
-        for panel, where in zip(self.rays.panels, self.rays.slices, strict=True):
-            if self.rays.n * np.sqrt(1 - cosine**2) < panel.index:
-                t = panel.place(np.minimum(refracted(cosine, self.rays.n, panel.index), panel.top))
-                shares[:, where] += self.straight * panel.interpolation(np.atleast_1d(t))[0]
-                break
-        return shares / shares[0].sum()
+    from_beam: Array
+    """(parity, m, ray): the sum and the difference of what a collision sends along and against a beam in the
+    plane φ = 0, in orthonormal cos mφ. A normal beam has only m = 0."""
 
 
 class Series(NamedTuple):
@@ -71,24 +57,40 @@ class Kernel(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def scattering(kernel: Kernel, rays: Ordinates, orders: int, odd_as_sine: bool) -> Scattering:
-    """With the azimuthal orders m < orders, of which the odd ones may be sin θ times the polynomials."""
+def scattering(kernel: Kernel, rays: Ordinates, orders: int, odd_as_sine: bool, beam: float) -> Scattering:
+    """For the orders m < orders, of which the odd may be sin θ times the polynomials, and a beam's cosine."""
     moments, straight = _peak_apart(*kernel)
     cosine, weight, interpolation = _fine_rule(rays, moments.size)
+    # The beam is one more direction of the rule, without a weight.
+    cosine, weight = np.append(cosine, beam), np.append(weight, 0)
+    interpolation = np.vstack([interpolation, _interpolation_to(rays, beam)])
     sines = np.sqrt(1 - cosine**2)[:, None] / rays.sine
     shapes = [interpolation, interpolation * sines if odd_as_sine else interpolation]
-    loss = np.empty((2, orders, rays.size, rays.size))
+    loss, sent = np.empty((2, orders, rays.size, rays.size)), np.empty((2, orders, rays.size))
     for m in range(orders):
         weighted = weight[:, None] * shapes[m % 2]
         loss[:, m] = (1 - straight) * shapes[m % 2].T @ weighted
-        integrals = associated_legendre(m, moments.size - 1, cosine) @ weighted
+        sent[:, m] = straight * shapes[m % 2][-1]
+        functions = associated_legendre(m, moments.size - 1, cosine)
+        integrals = functions @ weighted
         for parity in 0, 1:
             degrees = slice(m + parity, None, 2)
-            loss[parity, m] -= 2 * (integrals[degrees].T * moments[degrees]) @ integrals[degrees]
-        if m == 0:
-            projections = moments[:, None] * integrals
+            scattered = 2 * integrals[degrees].T * moments[degrees]
+            loss[parity, m] -= scattered @ integrals[degrees]
+            sent[parity, m] += scattered @ functions[degrees, -1]
     loss[0, 0] -= np.diag(loss[0, 0].sum(axis=1))  # conserve light to rounding
-    return Scattering(rays, loss, projections, straight)
+    sent[:, 1:] *= np.sqrt(2)
+    return Scattering(loss, sent[:, : orders if beam < 1 else 1] / sent[0, 0].sum())
+
+
+def _interpolation_to(rays: Ordinates, cosine: float) -> Array:
+    weights = np.zeros(rays.size)
+    for panel, where in zip(rays.panels, rays.slices, strict=True):
+        if rays.n * np.sqrt(1 - cosine**2) < panel.index:
+            t = panel.place(np.minimum(refracted(cosine, rays.n, panel.index), panel.top))
+            weights[where] = panel.interpolation(np.atleast_1d(t))[0]
+            break
+    return weights
 
 
 def _peak_apart(phase: PhaseFunction, series: Series) -> tuple[Array, float]:

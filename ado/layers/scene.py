@@ -8,11 +8,11 @@ from ado.layers.detectors import Detectors
 from ado.layers.families import Interpolated
 from ado.layers.hankel import Crowding
 from ado.layers.ladder import Ladder, Step
-from ado.layers.levels import BENT_LEVELS, FIRST_FOR_TOTALS, LEVELS, Extent, first_level
+from ado.layers.levels import BENT_LEVELS, FIRST_FOR_TOTALS, LEVELS, Extent, first_level, resolves_cones
 from ado.layers.plan import Plan
 from ado.layers.readings import Readings
 from ado.layers.scales import sharp_radius
-from ado.numerics import Array, Tolerance
+from ado.numerics import Array, Tolerance, margins
 from ado.problem import Request
 
 Measure = Callable[[Readings], Readings]
@@ -23,7 +23,7 @@ _RING_NODES, _RING_GROWTH = 3.0, 1.6
 
 
 def _steady(readings: Readings) -> Readings:
-    return Readings(readings.values[:, 0], readings.terms[0])
+    return Readings(readings.values[:, 0], readings.terms[0], readings.doubt)
 
 
 class Scene:
@@ -41,7 +41,7 @@ class Scene:
         self._parts = [(power, Detectors(request, source)) for power, source in request.sources]
         self.infinite = np.any([one.infinite for _, one in self._parts], axis=0)
         """These cells are read as 0."""
-        self._totals = request.fx.lower == 0 if request.fx else np.array(not request.in_space)
+        self._totals = (request.wave_vector == 0) & (not request.in_space)
         self._rough: dict[int, Array] = {}
         """For each level of bent rays, the values at which its lattice was too rough."""
 
@@ -52,11 +52,12 @@ class Scene:
         if any(one.medium.mut < 2 * added for one in stack.layers if one.medium.mus):
             return self.on_real_rays(wanted)
         sharp = (
-            one.source.profile.smooth_over(one.distances) < sharp_radius(one.excitation)
+            one.source.footprint.smooth_over(one.distances) < sharp_radius(one.excitation)
             for _, one in self._parts
         )
         near = request.in_space & np.any(list(sharp), axis=0)
-        bent = self._ladder(self._bent_step, range(len(BENT_LEVELS)), wanted & ~self._totals)
+        slowness = 1 if resolves_cones(self._parts[0][1]) else margins.MANY_CONES
+        bent = self._ladder(self._bent_step, range(len(BENT_LEVELS)), wanted & ~self._totals, slowness)
         return [*self.on_real_rays(wanted & ~near), bent]
 
     def on_real_rays(self, wanted: Array | bool = True) -> list[Ladder]:
@@ -100,18 +101,21 @@ class Scene:
         parts = [(power, one, plan_for(one.serving(served))) for power, one in self._parts]
 
         def read(chosen: Array) -> Readings:
-            values = terms = np.zeros(())
+            values = terms = doubt = np.zeros(())
             for power, detectors, plan in parts:
                 found = plan.evaluate(detectors.serving(chosen), self._s)
                 values, terms = values + power * found.values, terms + power * found.terms
-            return self._measure(Readings(values * ~self.infinite, terms * ~self.infinite))
+                doubt = doubt + power * found.doubt
+            return self._measure(Readings(values * ~self.infinite, terms * ~self.infinite, doubt))
 
         def work(chosen: Array, done: bool) -> float:
             return max(plan.work(one.serving(chosen), self._s, done) for _, one, plan in parts)
 
         return Step(read, work)
 
-    def _ladder(self, step: Callable[[int, Array], Step], levels: range, able: Array) -> Ladder:
+    def _ladder(
+        self, step: Callable[[int, Array], Step], levels: range, able: Array, slowness: float = 1
+    ) -> Ladder:
         if self._request.variants and not self._request.of_differences:
             step = Interpolated(step, self._request, self._tolerance)
-        return Ladder(step, levels, able)
+        return Ladder(step, levels, able, slowness)

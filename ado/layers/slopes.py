@@ -4,6 +4,7 @@ One plan serves both stacks of a difference, so its own error all but cancels in
 the derivative, and judge it, like any other value.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,17 +21,29 @@ PARAMETERS = ("mua", "mus", "g", "thickness")
 
 _STEP = 1e-4
 """In units of a parameter's scale. Rounding and curvature then both leave about 1e-8."""
-_CENTRAL, _FORWARD = {-1: -0.5, 1: 0.5}, {0: -1.5, 1: 2.0, 2: -0.5}
+CENTRAL, FORWARD = {-1: -0.5, 1: 0.5}, {0: -1.5, 1: 2.0, 2: -0.5}
+"""The weights at multiples of a step."""
 _FLAT = 0.03
 """rtol applies as if no derivative were less than this share of the value over the parameter's scale."""
-_ROUGH = Tolerance(3e-2)
+
+
+def roughly(request: Request) -> Estimate:
+    """From the first levels, to tell the size of the values."""
+    return solve(request, Tolerance(0.03), Budget(0, 0, 1))
 
 
 def slopes(
-    request: Request, names: tuple[str, ...], tolerance: Tolerance, budget: Budget
+    request: Request,
+    names: tuple[str, ...],
+    tolerance: Tolerance,
+    budget: Budget,
+    seen_as: Callable[[Stack], Stack] = lambda stack: stack,
 ) -> tuple[Estimate, Tolerance]:
-    """As (name, layer, values...), NaN where there is none; and the tolerance that applies to them."""
-    stack, base = request.stack, solve(request, _ROUGH, Budget(0, 0, budget.enough))
+    """As (name, layer, values...), NaN where there is none; and the tolerance that applies to them.
+
+    Each stack is solved as `seen_as` changes it.
+    """
+    stack, base = request.stack, roughly(request.for_stacks([seen_as(request.stack)]))
     pairs = [(name, index) for name in names for index in range(len(stack.layers))]
     scales = np.array([_scale(request, *pair) for pair in pairs])
     varied, column = (scales > 0) & (scales < np.inf), (-1, *[1] * len(request.shape))
@@ -40,7 +53,9 @@ def slopes(
     value, error = np.zeros(usual.shape, base.value.dtype), np.zeros(usual.shape)
     if varied.any():
         mixtures = [_difference(stack, *pairs[i], _STEP * scales[i]) for i in np.flatnonzero(varied)]
-        found = solve(request.for_variants(mixtures), Tolerance(tolerance.rtol, atol[varied]), budget)
+        mixtures = [tuple((weight, seen_as(one)) for weight, one in mixture) for mixture in mixtures]
+        differences = request.for_stacks([seen_as(stack)]).for_variants(mixtures)
+        found = solve(differences, Tolerance(tolerance.rtol, atol[varied]), budget)
         value[varied] = np.where(np.isfinite(base.value), found.value, 0)
         steepness = np.minimum(1 + np.abs(value[varied]) / (usual[varied] + TINY), 1 / _STEP)
         error[varied] = found.error + np.abs(value[varied]) * (_STEP * steepness) ** 2
@@ -73,7 +88,7 @@ def _value(layer: Layer, name: str) -> float:
 def _difference(stack: Stack, name: str, index: int, step: float) -> Mixture:
     """Pairs of weight and stack, which sum to the derivative."""
     layer = stack.layers[index]
-    rule = _FORWARD if name == "mua" and layer.medium.mua <= step else _CENTRAL
+    rule = FORWARD if name == "mua" and layer.medium.mua <= step else CENTRAL
     mixture = []
     for multiple, weight in rule.items():
         layers = list(stack.layers)

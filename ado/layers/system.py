@@ -16,6 +16,7 @@ from ado.layers.real_equations import real_equations
 from ado.layers.scattering import Kernel, Series
 from ado.numerics import Array
 from ado.problem.phase import PhaseFunction
+from ado.problem.stack import Divided
 
 _LARGEST_KEPT = 240
 
@@ -56,6 +57,18 @@ class System:
         crossings = tuple(bases[i + 1].T @ matrix @ bases[i] for i, matrix in enumerate(self.crossings))
         return replace(self, layers=layers, crossings=crossings)
 
+    def divided(self, origins: tuple[int, ...]) -> "System":
+        """For layers that are parts of these."""
+        layers, crossings = [self.layers[i] for i in origins], []
+        for i, (above, below) in enumerate(pairwise(origins)):
+            size = layers[i].size
+            crossings.append(np.eye(size) if above == below else self.crossings[above])
+            if above == below:
+                layers[i] = replace(layers[i], bottom_reflection=np.zeros((size, size)))
+                layers[i + 1] = replace(layers[i + 1], top_reflection=np.zeros((size, size)))
+        rays, onsets = tuple(self.rays[i] for i in origins), tuple(self.onsets[i] for i in origins)
+        return System(rays, tuple(layers), tuple(crossings), onsets)
+
     @property
     def largest(self) -> int:
         return max(layer.size for layer in self.layers)
@@ -73,6 +86,8 @@ class Optics(NamedTuple):
 
     @classmethod
     def of(cls, excitation: Excitation) -> "Optics":
+        if isinstance(excitation.stack, Divided):
+            return cls.of(replace(excitation, stack=excitation.stack.whole))
         stack, media = excitation.stack, [layer.medium for layer in excitation.stack.layers]
         indices = stack.n_above, *(medium.n for medium in media), stack.n_below
         return cls(indices, tuple(one.phase if one.mus else None for one in media), tuple(excitation.cosines))
@@ -94,7 +109,7 @@ def _unit_layer(
     kernel: Kernel | None, directions: Directions, n: float, beam: float, beyond: tuple[float, float]
 ) -> LayerEquations:
     if directions.bent:
-        return bent_equations(kernel, BentRays.within(directions.panels, directions.orders, n), beyond)
+        return bent_equations(kernel, BentRays.within(directions.panels, directions.orders, n), beam, beyond)
     return real_equations(kernel, directions.rays(n), directions.orders, beam, beyond)
 
 

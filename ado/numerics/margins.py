@@ -9,8 +9,13 @@ LATEST_CHANGE = 1.5
 the error of the one before, and all further changes then add up to this."""
 EARLIER_CHANGE = 0.125
 """The least error, over the change before the last, since two levels can agree by chance."""
+MANY_CONES = 6.0
+"""A further factor where bent rays are interpolated to the bins of angle. Near the beam the radiance has
+steps, so the error falls only as the root of the number of rays, and is 9 times the last change."""
 BETWEEN_STACKS = 2.0
 """The error of what is interpolated between the stacks of one call, over the worst that its tests show."""
+BETWEEN_NODES = 2.0
+"""The same for a table, or over the estimate of its missing terms, which is too low at a kink."""
 FRONT = 0.025
 """The relative error of a pulse when it has lasted as long as its first light took to come. It was set
 against Monte Carlo, since no level resolves that front."""

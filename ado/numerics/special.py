@@ -1,7 +1,7 @@
 """Special functions for all degrees at once."""
 
 import numpy as np
-from scipy.special import j1, spherical_jn
+from scipy.special import j0, j1, spherical_jn
 
 from ado.numerics.floats import Array
 
@@ -63,6 +63,23 @@ def spherical_bessels(x: Array, lmax: int) -> Array:
         first = (first + second * ratio) / (1 + ratio * ratio)  # j_0 alone would not do at its zeros
     result[0] = first
     return np.cumprod(result, axis=0, out=result)
+
+
+def bessels(x: Array, count: int) -> Array:
+    """J_m(x) for m < count along a new first axis, and x ≥ 0. Each recurrence runs the way that is stable."""
+    result = np.empty((max(count, 2), *x.shape))
+    result[0], result[1] = j0(x), j1(x)
+    small, large = x[x < count], np.maximum(x, count)
+    for m in range(2, count):
+        result[m] = 2 * (m - 1) / large * result[m - 1] - result[m - 2]
+    ratios, ratio = np.ones((len(result), small.size)), np.zeros(small.size)
+    for m in range(count + int(7 * count ** (1 / 3)) + 4, 0, -1):
+        ratio = small / (2 * m - small * ratio + 1e-100)
+        if m < len(ratios):
+            ratios[m] = ratio
+    ratios[0] = (j0(small) + j1(small) * ratio) / (1 + ratio * ratio)  # J_0 alone would not do at its zeros
+    result[:, x < count] = np.cumprod(ratios, axis=0)
+    return result[:count]
 
 
 def disc_means(x: Array) -> Array:

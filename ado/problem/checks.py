@@ -12,6 +12,7 @@ from ado.problem import timing, validate
 from ado.problem.bins import Bins
 from ado.problem.emitter import Emitter, emitters
 from ado.problem.medium import Medium, checked_medium
+from ado.problem.profiles import Smeared
 from ado.problem.request import Request
 from ado.problem.sources import DiffuseLight, Source
 from ado.problem.span import Span
@@ -24,7 +25,8 @@ _ROUNDING = 1e-9
 """Bounds that are sums of decimal fractions may pass a limit by this share."""
 _ACROSS, _DOWN = (1e-9, 1e9), (1e-30, 1e100)
 """The least and the greatest length in mm, along the layers and in depth. Beyond them sums overflow."""
-_SIZES = {"rho": _ACROSS, "x": _ACROSS, "y": _ACROSS, "z": _DOWN, "fx": (0, 1e9), "angle": (1e-30, math.inf)}
+_SIZES = {"rho": _ACROSS, "x": _ACROSS, "y": _ACROSS, "z": _DOWN, "angle": (1e-30, math.inf)}
+_SIZES |= {"fx": (0, 1e9), "fy": (0, 1e9)}
 
 
 def checked_request(
@@ -32,16 +34,17 @@ def checked_request(
     source: Source | DiffuseLight,
     quantity: str,
     aperture: float | None = None,
+    detector_radius: float | None = None,
     **coordinates: Coordinate,
 ) -> Request:
     if not isinstance(geometry, list | tuple | np.ndarray):
-        return _checked(geometry, source, quantity, aperture, coordinates)  # type: ignore[arg-type]
+        return _checked(geometry, source, quantity, aperture, detector_radius, coordinates)  # type: ignore[arg-type]
     if not len(geometry):
         raise ValueError("the list of stacks is empty")
     stacks: list[Stack] = []
     for index, stack in enumerate(geometry):
         try:
-            request = _checked(checked_stack(stack), source, quantity, aperture, coordinates)
+            request = _checked(checked_stack(stack), source, quantity, aperture, detector_radius, coordinates)
         except ValueError as error:
             raise ValueError(f"stacks[{index}]: {error}") from None
         stacks.append(request.stack)
@@ -55,11 +58,14 @@ def _checked(
     source: Source | DiffuseLight,
     quantity: str,
     aperture: float | None,
+    detector_radius: float | None,
     coordinates: dict[str, Coordinate],
 ) -> Request:
     spans: dict[str, Any] = {
         name: _span(name, given) for name, given in coordinates.items() if given is not None
     }
+    if "fy" in spans:  # fx = 0 is the integral over x
+        spans.setdefault("fx", Span.points(0.0))
     validate.broadcast(**{name: span.lower for name, span in spans.items()})
     if quantity in ("reflectance", "transmittance") or isinstance(geometry, Stack | Layer):
         geometry = without_faint_scattering(checked_stack(geometry))
@@ -69,20 +75,36 @@ def _checked(
     _check_lateral(request)
     _check_angle(request)
     if isinstance(geometry, Stack):
+        request = replace(request, sources=tuple((power, one.entering()) for power, one in request.sources))
         _check_sizes(request)
         _check_depth(request)
         for _, emitter in request.sources:
             _check_source(request, emitter)
     else:
         _check_medium(request)
-    return request
+    return request if detector_radius is None else _seen_by_discs(request, detector_radius)
+
+
+def _seen_by_discs(request: Request, given: float) -> Request:
+    radius = validate.positive("detector_radius", given)
+    _check_size("detector_radius", radius, *_ACROSS)
+    if not request.escaping:
+        raise ValueError("detector_radius is for light that leaves a stack")
+    if not request.in_space or request.averages:
+        raise ValueError("detector_radius needs the centres of its discs: give rho, or x and y, as numbers")
+    if request.index_outside < request.aperture < math.inf:
+        raise ValueError(
+            f"aperture={request.aperture:g} exceeds the index outside, {request.index_outside:g}"
+        )
+    sources = ((power, replace(one, profile=Smeared(radius, one.profile))) for power, one in request.sources)
+    return replace(request, sources=tuple(sources))
 
 
 def _span(name: str, given: ArrayLike | Bins) -> Span:
     if not isinstance(given, Bins):
         timing.refuse_spelled_unit(name, given)
         return Span.points(validate.array(name, given))
-    if name in ("fx", "layer", "frequency"):
+    if name in ("fx", "fy", "layer", "frequency"):
         raise ValueError(f"{name} takes numbers, not Bins")
     return Span(given.lower, given.upper)
 
@@ -104,6 +126,8 @@ def _check_medium(request: Request) -> None:
         raise ValueError("an infinite medium must absorb or scatter, but mua and mus are both 0")
     if request.layer:
         raise ValueError("layer is for a Stack: an infinite medium has none")
+    if any(source.spread.aperture < math.inf for _, source in request.sources):
+        raise ValueError("a Fibre ends on the top face of a Stack, and an infinite medium has none")
     if any(source.spread.diffuse for _, source in request.sources):
         raise ValueError("DiffuseLight falls on the top face of a Stack, and an infinite medium has none")
 
@@ -173,8 +197,12 @@ def _check_depth(request: Request) -> None:
 
 
 def _check_source(request: Request, source: Emitter) -> None:
-    across = request.in_space or (request.fx is not None and request.fx.lower.any())
-    if source.spread.diffuse:
+    across, aperture = request.across, source.spread.aperture
+    if request.stack.n_above < aperture < math.inf:
+        raise ValueError(
+            f"the fibre's aperture, {aperture:g}, exceeds the index above, {request.stack.n_above:g}"
+        )
+    if source.spread.diffuse and aperture == math.inf:
         if across:
             raise ValueError("DiffuseLight lights the whole face evenly, so it takes no rho, x, y or fx")
         return
@@ -184,7 +212,7 @@ def _check_source(request: Request, source: Emitter) -> None:
             f"the source at z = {z:g} is outside the stack, which ends at {request.stack.thickness:g}"
         )
     if (x or y) and across and (request.fx or (request.rho and request.rho.binned)):
-        raise ValueError(f"rings and fx need the source on the z axis, not at x = {x:g}, y = {y:g}")
+        raise ValueError(f"rings and fx need the light to start on the z axis, not at x = {x:g}, y = {y:g}")
     if source.spread.isotropic:
         if z <= 0:
             raise ValueError(f"an isotropic point must be inside the stack, at z above 0, not {z:g}")
@@ -194,7 +222,8 @@ def _check_source(request: Request, source: Emitter) -> None:
     if not source.vertical:
         if z > 0:
             raise ValueError("an oblique beam inside a stack is not offered: it must point along +z or -z")
-        if across:
+        if across and not request.escaping:
             raise ValueError(
-                "an oblique beam is offered for totals, angles and depths, not against rho, x, y or fx"
+                f"the {request.quantity} under an oblique beam is offered for totals and depths, "
+                "not against rho, x, y or fx"
             )

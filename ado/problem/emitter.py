@@ -1,17 +1,18 @@
 """A source as the solver sees it: a place, a profile across it, and a spread of directions."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ado.numerics import EPSILON, Array
-from ado.problem.profiles import Disc, Gaussian, Profile
+from ado.problem.profiles import Disc, Footprint, Gaussian, Profile
 from ado.problem.sources import (
     ALONG_Z,
     ORIGIN,
     DiffuseLight,
+    Fibre,
     FlatTopBeam,
     GaussianBeam,
     IsotropicPoint,
@@ -23,6 +24,8 @@ from ado.problem.validate import Vector
 
 TOUCHING = 1e-100
 """A point nearer than this many mean free paths is on the source. Its inverse square must not overflow."""
+_LEAST_APERTURE = 1e-5
+"""A fibre with less differs from a beam by its square."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,13 @@ class Spread:
 
     axis: Vector = ALONG_Z
     half_angle: float = 0.0
+    aperture: float = math.inf
+    """A fibre's: only the directions with a lower n sin θ are lit."""
+
+    @property
+    def oblique(self) -> bool:
+        """Whether a stack sees it so."""
+        return abs(self.axis[2]) < 1
 
     @property
     def collimated(self) -> bool:
@@ -71,6 +81,24 @@ class Emitter:
     def coaxial(self) -> bool:
         """Whether its axis is the z axis."""
         return self.vertical and not any(self.position[:2])
+
+    @property
+    def footprint(self) -> Profile:
+        """Its profile on a stack's faces."""
+        x, y, z = self.spread.axis
+        if not self.spread.oblique:
+            return self.profile
+        return Footprint(
+            self.profile.width, self.profile, z if self.profile.beam.width else 1, math.atan2(y, x)
+        )
+
+    def entering(self) -> "Emitter":
+        """With the x and y at which a beam from above meets a stack. Their rounding is taken away."""
+        if self.position[2] >= 0 or self.axis[2] <= 0:
+            return self
+        entry = self.position[:2] - self.axis[:2] * self.position[2] / self.axis[2]
+        x, y = np.where(np.abs(entry) > 1e-12 * np.abs(self.position).max(), entry, 0).tolist()
+        return replace(self, position=(x, y, self.position[2]))
 
     @cached_property
     def frame(self) -> Array:
@@ -122,4 +150,7 @@ def _emitter(source: SingleSource) -> Emitter:
             return Emitter(position, Gaussian(waist), Spread(direction))
         case FlatTopBeam(radius, position, direction):
             return Emitter(position, Disc(radius), Spread(direction))
+        case Fibre(radius, aperture, position):
+            half_angle = math.pi / 2 if aperture > _LEAST_APERTURE else 0
+            return Emitter(position, Disc(radius), Spread(ALONG_Z, half_angle, aperture))
     return Emitter(source.position, Profile(), Spread(source.direction))

@@ -54,10 +54,10 @@ def modulated(medium: Medium, wave_number: float) -> Modulated:
     return Modulated(medium.mua, medium.mus, medium.phase, medium.n, wave_number)
 
 
-def refuse_meanless(light: Array) -> None:
+def refuse_meanless(light: Array, name: str = "mean") -> None:
     if not np.isfinite(light).all():
         raise ValueError(
-            "the mean has no value on a pencil beam or at a point source, where light is infinite"
+            f"the {name} has no value on a pencil beam or at a point source, where light is infinite"
         )
     if not light.all():
-        raise ValueError("the mean has no value where no light comes")
+        raise ValueError(f"the {name} has no value where no light comes")

@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
-from scipy.special import exprel, legendre_p_all
+from scipy.special import exprel, ive, legendre_p_all
 
 from ado.numerics import Array
 from ado.problem import validate
@@ -225,7 +225,42 @@ class Tabulated(PhaseFunction):
         return np.interp(np.asarray(cosine, float), self.cosine, self.value)
 
 
-@lru_cache(maxsize=16)
+@dataclass(frozen=True)
+class Damped(PhaseFunction):
+    """p ∝ another times exp(−exponent × (1 − c))."""
+
+    phase: PhaseFunction
+    exponent: float
+
+    @cached_property
+    def kept(self) -> float:
+        """The mean of that factor."""
+        return float(self._weighted(0)[0])
+
+    @cached_property
+    def mean_cosine(self) -> float:
+        return float(self.moments(1)[1])
+
+    def moments(self, lmax: int) -> Array:
+        weighted = self._weighted(lmax)
+        return weighted / weighted[0]
+
+    def density(self, cosine: ArrayLike) -> Array:
+        return self.phase.density(cosine) * np.exp(-self.exponent * (1 - np.asarray(cosine))) / self.kept
+
+    def _weighted(self, lmax: int) -> Array:
+        """By the factor's series in Chebyshev's polynomials. A product with c mixes neighbouring moments."""
+        shares = ive(np.arange(14 + int(9 * self.exponent**0.5)), self.exponent)
+        term = self.phase.moments(lmax + shares.size)
+        l, before, total = np.arange(term.size), 0 * term, shares[0] * term
+        for k, share in enumerate(shares[1:]):
+            product = ((l + 1) * np.roll(term, -1) + l * np.roll(term, 1)) / (2 * l + 1)
+            before, term = term, 2 * product - before if k else product
+            total += 2 * share * term
+        return total[: lmax + 1]
+
+
+@lru_cache(maxsize=128)
 def significant_moments(phase: PhaseFunction) -> Array:
     """The moments up to the last that matters, then a few more from which to judge what is left out."""
     moments = phase.moments(MAX_DEGREE)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.special import erfc, i0e
+from scipy.special import chndtr, erfc, i0e
 
 from ado.numerics import Array
 from ado.numerics.special import disc_means
@@ -45,11 +45,20 @@ class Profile:
         """The wave number past which the transform is negligible."""
         return np.inf
 
+    @property
+    def beam(self) -> "Profile":
+        """The source's own, without any detector's."""
+        return self
+
     def scaled(self, factor: float) -> Self:
         return replace(self, width=factor * self.width)
 
     def transform(self, q: Array) -> Array:
         return np.ones_like(q)
+
+    def stretched_transform(self, q: Array, factors: Array) -> Array:
+        """If the source's own profile is wider by these factors along q."""
+        return self.transform(q * factors)
 
     def smooth_over(self, radii: Array) -> Array:
         """The distance from each radius to the nearest place where the light is not smooth."""
@@ -66,6 +75,10 @@ class Profile:
     def within(self, x0: Array, x1: Array, y0: Array, y1: Array) -> Array:
         """The power in rectangles."""
         return ((x0 <= 0) & (x1 > 0) & (y0 <= 0) & (y1 > 0)).astype(float)
+
+    def in_disc(self, rho: Array, radius: float) -> Array:
+        """The power in discs whose centres are rho from the axis."""
+        return (rho <= radius).astype(float)
 
     def around(self, rho: Array, radius: Array) -> Array:
         """∮ density dφ on a circle of this radius whose centre is rho from the axis."""
@@ -98,6 +111,9 @@ class Gaussian(Profile):
 
     def within(self, x0: Array, x1: Array, y0: Array, y1: Array) -> Array:
         return self._strip(x0, x1) * self._strip(y0, y1)
+
+    def in_disc(self, rho: Array, radius: float) -> Array:
+        return np.asarray(chndtr((2 * radius / self.width) ** 2, 2, (2 * rho / self.width) ** 2))
 
     def around(self, rho: Array, radius: Array) -> Array:
         return 2 * np.pi * self.density(rho - radius) * i0e(4 * rho * radius / self.width**2)
@@ -134,6 +150,13 @@ class Disc(Profile):
         power = self._corner(x1, y1) - self._corner(x0, y1) - self._corner(x1, y0) + self._corner(x0, y0)
         return np.where(nearest < self.edge, power, 0)
 
+    def in_disc(self, rho: Array, radius: float) -> Array:
+        # Two circular segments, each from the angle of its arc.
+        own = np.pi * radius**2 * Disc(radius).around(rho, np.array(self.edge))
+        other = np.pi * self.edge**2 * self.around(rho, np.array(radius))
+        overlap = (own - np.sin(own) + (radius / self.edge) ** 2 * (other - np.sin(other))) / (2 * np.pi)
+        return np.where(rho <= abs(radius - self.edge), min(radius / self.edge, 1) ** 2, overlap)
+
     def around(self, rho: Array, radius: Array) -> Array:
         # The half-angle form of the law of cosines keeps its digits for thin triangles.
         inside = np.maximum((self.edge - rho + radius) * (self.edge + rho - radius), 0)
@@ -149,3 +172,71 @@ class Disc(Profile):
         full = np.minimum(np.sqrt(1 - b * b), a)  # up to here the rectangle's height counts, then the rim's
         under_rim = [(u * np.sqrt(1 - u * u) + np.arcsin(u)) / 2 for u in (a, full)]
         return np.sign(x) * np.sign(y) * (b * full + under_rim[0] - under_rim[1]) / np.pi
+
+
+@dataclass(frozen=True)
+class Smeared(Profile):
+    """A source as discs of radius `width` see it. Their mean is its light at their centres."""
+
+    source: Profile = Profile()
+
+    width_name = "detector_radius"
+
+    @property
+    def beam(self) -> Profile:
+        return self.source
+
+    @property
+    def extent(self) -> float:
+        return self.width + self.source.extent
+
+    @property
+    def support(self) -> float:
+        return self.width + self.source.support
+
+    @property
+    def edge(self) -> float:
+        return self.width + self.source.edge
+
+    def transform(self, q: Array) -> Array:
+        return self.stretched_transform(q, np.ones(()))
+
+    def stretched_transform(self, q: Array, factors: Array) -> Array:
+        return disc_means(q * self.width) * self.source.transform(q * factors)
+
+    def smooth_over(self, radii: Array) -> Array:
+        """The rims touch at two radii. Two discs bend the light there far less than one."""
+        rim = self.source.edge
+        least = max(float(self.source.smooth_over(np.array(rim))), min(rim, self.width) / 4, self.width / 40)
+        return np.maximum(np.minimum(np.abs(radii - self.edge), np.abs(radii - abs(self.width - rim))), least)
+
+    def density(self, radii: Array) -> Array:
+        return self.source.in_disc(radii, self.width) / (np.pi * self.width**2)
+
+
+@dataclass(frozen=True)
+class Footprint(Profile):
+    """An oblique beam's on a face: longer by 1/cosine along its `bearing`, the angle from the x axis."""
+
+    upright: Profile = Profile()
+    cosine: float = 1.0
+    bearing: float = 0.0
+
+    @property
+    def extent(self) -> float:
+        return self.upright.extent / self.cosine
+
+    @property
+    def support(self) -> float:
+        return self.upright.support / self.cosine
+
+    @property
+    def edge(self) -> float:
+        return self.upright.edge / self.cosine
+
+    def transform_along(self, q: Array, heading: Array) -> Array:
+        """For wave vectors at these angles from the bearing."""
+        return self.upright.stretched_transform(q, np.hypot(np.cos(heading) / self.cosine, np.sin(heading)))
+
+    def smooth_over(self, radii: Array) -> Array:
+        return self.upright.smooth_over(np.clip(self.upright.edge, radii * self.cosine, radii))

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ado.numerics import Array
+from ado.problem import validate
 from ado.problem.emitter import Emitter, Sources
 from ado.problem.medium import Medium
 from ado.problem.span import Span
 from ado.problem.stack import Stack
 
-Mixture = tuple[tuple[float, Stack], ...]
+Mixture = tuple[tuple[complex, Stack], ...]
 """Pairs of weight and stack, whose values are summed."""
 
 
@@ -33,6 +34,7 @@ class Request:
     x: Span | None = None
     y: Span | None = None
     fx: Span | None = None
+    fy: Span | None = None
     z: Span | None = None
     layer: Span | None = None
     angle: Span | None = None
@@ -111,6 +113,17 @@ class Request:
         return self.rho is not None or self.x is not None
 
     @property
+    def wave_vector(self) -> Array:
+        """In 1/mm, as the complex number 2π (fx + i fy). It is 0 without them."""
+        fx, fy = (span.lower if span else np.zeros(()) for span in (self.fx, self.fy))
+        return np.asarray(2 * np.pi * (fx + 1j * fy))
+
+    @property
+    def across(self) -> bool:
+        """Whether it asks how the light is spread across the plane."""
+        return self.in_space or bool(self.wave_vector.any())
+
+    @property
     def averages(self) -> bool:
         """Whether they are rings or pixels."""
         return any(span and span.binned for span in (self.rho, self.x))
@@ -124,6 +137,11 @@ class Request:
         return self.quantity in ("reflectance", "transmittance")
 
     @property
+    def index_outside(self) -> float:
+        """Where the light that escapes goes."""
+        return self.stack.n_above if self.quantity == "reflectance" else self.stack.n_below
+
+    @property
     def depths(self) -> Span:
         """Those that each cell covers in a stack. Light that escapes is seen on its face."""
         faces = self.stack.faces
@@ -133,6 +151,11 @@ class Request:
             index = self.layer.lower.astype(int)
             return Span(faces[index], faces[index + 1])
         return self.z or Span(np.array(0.0), np.array(np.inf))
+
+    def check_broadcasts(self, **others: Array) -> None:
+        """With the coordinates of one stack."""
+        own = {name: span.lower for name, span in self.spans.items() if name != "stack_index"}
+        validate.broadcast(**own, **others)
 
     def select(self, chosen: Array | slice) -> "Request":
         """Some of the values in a row, by their indices in the flattened result."""

@@ -62,8 +62,32 @@ class DiffuseLight:
     """Light of uniform radiance that falls on the whole top face of a stack."""
 
 
+@dataclass(frozen=True)
+class Fibre:
+    """The end of a fibre on a stack's top face, with equal radiance over its core and within its aperture.
+
+    The numerical aperture is n sin(angle), for the index n above the stack.
+    """
+
+    radius: float
+    aperture: float
+    position: Vector = ORIGIN
+
+    def __post_init__(self) -> None:
+        radius, aperture = (
+            validate.positive("radius", self.radius),
+            validate.number("aperture", self.aperture),
+        )
+        if aperture < 0:
+            raise ValueError(f"a fibre's aperture must be 0 or more, not {self.aperture!r}")
+        validate.store(self, radius=radius, aperture=aperture)
+        _store_position(self)
+        if self.position[2]:
+            raise ValueError(f"a fibre must end on the top face, at z = 0, not at z = {self.position[2]:g}")
+
+
 WideBeam = GaussianBeam | FlatTopBeam
-SingleSource = IsotropicPoint | PencilBeam | WideBeam
+SingleSource = IsotropicPoint | PencilBeam | WideBeam | Fibre
 
 
 @dataclass(frozen=True, init=False)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,6 +62,32 @@ class Stack:
     def thickness(self) -> float:
         """In mm; inf if the last layer is a half-space."""
         return float(self.faces[-1])
+
+
+@dataclass(frozen=True, init=False)
+class Divided(Stack):
+    """A stack that absorbs more between two depths, at which its layers are divided."""
+
+    whole: Stack
+    origins: tuple[int, ...]
+    """For each layer, the one of the whole that it is part of."""
+    deepest: float
+    """The greater of the two depths, unless that is infinite."""
+
+    def __init__(self, whole: Stack, top: float, bottom: float, added: float) -> None:
+        parts = []
+        for index, (face, layer) in enumerate(zip(whole.faces, whole.layers, strict=False)):
+            thickness, darker = layer.thickness, replace(layer.medium, mua=layer.medium.mua + added)
+            # A depth within rounding of a face makes no sliver.
+            cuts = [
+                one for one in (top - face, bottom - face) if 1e-12 * face < one < thickness * (1 - 1e-12)
+            ]
+            for start, stop in pairwise([0, *cuts, thickness]):
+                inside = top < face + min((start + stop) / 2, 2 * start + 1) < bottom
+                parts.append((index, Layer(darker if inside else layer.medium, stop - start)))
+        super().__init__([layer for _, layer in parts], whole.n_above, whole.n_below)
+        origins = tuple(index for index, _ in parts)
+        validate.store(self, whole=whole, origins=origins, deepest=bottom if bottom < math.inf else top)
 
 
 def without_faint_scattering(stack: Stack) -> Stack:

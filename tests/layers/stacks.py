@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 import ado
+import montecarlo as mc
 from ado.layers.detectors import Detectors
 from ado.layers.levels import Extent
 from ado.layers.plan import Plan
 
 COORDINATES = ["rho", "z", "fx", "frequency", "time"]
+INSTRUMENTS = pd.read_csv(Path(__file__).parents[1] / "data" / "instruments.csv")
 
 
 def numbers(text):
@@ -18,12 +20,17 @@ def numbers(text):
     return [tuple(map(float, layer.split(":"))) for layer in text.split("/")]
 
 
-def stack_of(text, n_above=1.0, n_below=1.0):
+def stack_of(text, n_above=1.0, n_below=1.0, package=ado):
     layers = [
-        ado.Layer(ado.Medium(mua, mus, ado.HenyeyGreenstein(g), n), thickness)
+        package.Layer(package.Medium(mua, mus, package.HenyeyGreenstein(g), n), thickness)
         for mua, mus, g, n, thickness in numbers(text)
     ]
-    return ado.Stack(layers, n_above=n_above, n_below=n_below)
+    return package.Stack(layers, n_above=n_above, n_below=n_below)
+
+
+def simulated(layers, *detectors, **settings):
+    stack = stack_of(layers, package=mc)
+    return mc.simulate_together(stack, detectors, photons=600_000, seed=0, batches=20, **settings)
 
 
 def reference_groups():

@@ -25,7 +25,7 @@ OBLIQUE = ado.PencilBeam(direction=(1, 0, 1))
         (lambda: ado.reflectance(SLAB, rho=1, fx=0.1), "rho and fx cannot be given together"),
         (lambda: ado.reflectance(SLAB, rho=-1), "rho"),
         (lambda: ado.transmittance(HALF_SPACE), "half-space has no transmittance"),
-        (lambda: ado.reflectance(SLAB, rho=1, source=OBLIQUE), "oblique beam"),
+        (lambda: ado.absorption(SLAB, rho=1, source=OBLIQUE), "oblique beam"),
         (lambda: ado.reflectance(SLAB, rho=1, source=ado.DiffuseLight()), "DiffuseLight"),
         (lambda: ado.reflectance(SLAB, angle=ado.Bins(0, 30)), "radians"),
         (lambda: ado.absorption(SLAB, layer=1), "from 0 to 0"),

@@ -43,8 +43,24 @@ def where_two_levels_agree():
 
 
 def where_their_errors_cross():
-    found = ado.reflectance(stack_of("0.323:19.1:0.964:1.4:0.132"), rho=[0.5, 0.69, 1.47, 5], rtol=0.3)
-    return ado.Estimate(found.value[2], found.error[2]), 5.360e-4
+    found = ado.reflectance(stack_of("0.323:19.1:0.964:1.4:0.132"), rho=[1, 2.99], rtol=0.3)
+    return ado.Estimate(found.value[1], found.error[1]), 5.184e-5
+
+
+def in_many_cones():
+    """The truth is that of 3e6 photons, to 0.5 %."""
+    rings, cones = (
+        ado.Bins.from_edges(0.02 * np.arange(7))[:, None],
+        ado.Bins.from_edges(np.linspace(0, np.pi / 2, 31)),
+    )
+    found = ado.transmittance(stack_of("0.001:3.59:0.86:1.4:0.5"), rho=rings, angle=cones, atol=1e9)
+    return ado.Estimate(found.value[2, 5], found.error[2, 5]), 15.01
+
+
+def between_stacks():
+    stacks = [stack_of(f"0.1:{mus}:{g}:1.4:0.5") for mus in (3, 4, 5, 6) for g in (0.5, 0.6, 0.7, 0.8)]
+    truth = [ado.transmittance(stack, rtol=1e-7).value for stack in stacks]
+    return ado.transmittance(stacks, rtol=1e-3), np.array(truth)
 
 
 def at_a_front():
@@ -65,12 +81,14 @@ def at_a_front():
             lambda fine, coarse: abs(fine.values[0] - coarse.values[0]),
             where_their_errors_cross,
         ),
+        (margins, "BETWEEN_STACKS", 0, between_stacks),
+        (margins, "MANY_CONES", 1, in_many_cones),
         pytest.param(margins, "FRONT", 0, at_a_front, marks=pytest.mark.slow),
     ],
 )
 def test_the_truth_escapes_the_error_without_the_margin(monkeypatch, owner, margin, removed, call):
     guarded, truth = call()
-    assert abs(guarded.value - truth) <= guarded.error
+    assert (abs(guarded.value - truth) <= guarded.error).all()
     monkeypatch.setattr(owner, margin, removed)
     bare, truth = call()
-    assert abs(bare.value - truth) > bare.error
+    assert (abs(bare.value - truth) > bare.error).any()

@@ -24,7 +24,7 @@ def arrivals(request: Request, source: Emitter) -> tuple[Array, float]:
         return np.clip(bottom, faces[:-1], faces[1:]) - np.clip(top, faces[:-1], faces[1:])
 
     direct = crossed(upper, lower)
-    across = np.maximum(request.distance_across(source) - source.profile.support, 0)
+    across = np.maximum(request.distance_across(source) - source.footprint.support, 0)
     shortest = np.full(request.cell_shape, np.inf)
     for n in np.unique(indices):  # light may take a detour, to run along a layer of this index
         for layer in np.flatnonzero(indices == n):

@@ -8,7 +8,7 @@ import numpy as np
 from ado.layers.detectors import Detectors
 from ado.layers.excitation import Excitation
 from ado.layers.plan import Plan
-from ado.layers.pulses.echoes import passing_after
+from ado.layers.pulses.beam import passing_after
 from ado.layers.scales import transport
 from ado.problem import SPEED_OF_LIGHT, Emitter, Layer, Request, Span, Stack
 

@@ -11,8 +11,8 @@ from ado.layers.ladder import Ladder, Step
 from ado.layers.levels import LEVELS, Extent, first_level
 from ado.layers.plan import Plan
 from ado.layers.pulses.arrival import arrivals, within_reach
+from ado.layers.pulses.beam import over_the_plane, unscattered
 from ado.layers.pulses.clock import Clock, has_come
-from ado.layers.pulses.echoes import unscattered
 from ado.layers.pulses.fading import fading_rate, least_wave_number, smooth_length
 from ado.layers.readings import SOLUTION_ROUNDING, STRETCHES, Readings
 from ado.layers.scales import transport
@@ -33,7 +33,7 @@ def in_time(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
     for power, source in request.sources:
         part = _one_source(request, source, tolerance, budget)
         value, error = value + power * part.value / times.length, error + power * part.error / times.length
-    if (request.fx is None or not request.fx.lower.any()) and not request.of_differences:
+    if not request.wave_vector.any() and not request.of_differences:
         value, error = np.maximum(value, 0), np.maximum(error, -value)
     return Estimate(np.asarray(value), np.asarray(error))
 
@@ -48,12 +48,12 @@ def _one_source(request: Request, source: Emitter, tolerance: Tolerance, budget:
     if not early.any():
         return _inverted(request, source, tolerance, budget)
     later = Span(np.where(early, times.upper, times.lower), np.where(early, np.inf, times.upper))
-    rest = _inverted(replace(request, time=later), source, tolerance * 0.5, budget.share(0.6))
+    rest = _inverted(replace(request, time=later), source, tolerance * 0.5, budget.share(0.9))
     cells = np.arange(request.cell_count).reshape(request.cell_shape)
     wanted = np.isin(cells, np.broadcast_to(cells, request.shape)[np.broadcast_to(early, request.shape)])
     strictest = Tolerance(tolerance.rtol, np.min(tolerance.atol)) * 0.3
     ladders = Scene(replace(request.steady, sources=((1.0, source),)), strictest).ladders(wanted)
-    whole = converge(request.cell_shape, strictest, budget.share(0.4), ladders)
+    whole = converge(request.cell_shape, strictest, budget.share(0.3), ladders)
     return Estimate(np.where(early, whole.value - rest.value, rest.value), early * whole.error + rest.error)
 
 
@@ -72,9 +72,11 @@ def _inverted(request: Request, source: Emitter, tolerance: Tolerance, budget: B
     detectors, times = Detectors(request, source), request.spans["time"]
     arrival, soonest = arrivals(request.steady, source)
     beam, neglected = unscattered(detectors, times)
-    direct = beam * detectors.profile + np.zeros(request.shape)
-    first = (times.lower <= arrival) & (arrival < times.upper)
-    infinite = detectors.infinite & times.binned & ((beam != 0) | first)
+    direct, infinite = beam + np.zeros(request.shape), detectors.infinite & times.binned
+    if infinite.any():
+        first = (times.lower <= arrival) & (arrival < times.upper)
+        on_axis = source.spread.collimated and not source.spread.oblique
+        infinite = infinite & (first | (on_axis and over_the_plane(detectors, times)[0] != 0))
     lit = np.broadcast_to(has_come(times.upper, arrival) & ~infinite, request.shape)
     value, error = direct, SOLUTION_ROUNDING * np.abs(direct)
     scatters = not source.spread.collimated or any(layer.medium.mus for layer in request.stack.layers)
@@ -86,7 +88,7 @@ def _inverted(request: Request, source: Emitter, tolerance: Tolerance, budget: B
         doubt = _doubt_in_front(request, arrival - soonest, times.upper - arrival)
         found = converge(request.shape, tolerance, budget, ladders, doubt)
         value, error = np.where(lit, found.value, direct), found.error
-    error = error + neglected * np.abs(detectors.profile)
+    error = error + neglected
     return Estimate(np.where(infinite, np.inf, value), np.where(lit, error, 0))
 
 

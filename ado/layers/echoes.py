@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ado.layers.detectors import Detectors
 from ado.layers.excitation import Excitation
 from ado.numerics import Array
 from ado.problem import SPEED_OF_LIGHT, Span
@@ -23,6 +22,8 @@ class Pass(NamedTuple):
     part: int
     down: bool
     energy: float
+    heights: tuple[float, ...]
+    """The distance in z that it has covered in each layer."""
 
 
 class Echoes:
@@ -40,14 +41,19 @@ class Echoes:
 
     def leaving(self, side: int, times: Span) -> Array:
         """The energy that leaves through the top (0) or the bottom (1) in each of a row of gates."""
-        when, energy = np.reshape(self._exits[side], (-1, 2)).T
+        when, energy, _ = self.exits(side)
         return ((times.lower[:, None] <= when) & (when < times.upper[:, None])) @ energy
+
+    def exits(self, side: int) -> tuple[Array, Array, Array]:
+        """The times, energies and heights (exit, layer) of the pulses that leave on that side."""
+        table = np.reshape(self._exits[side], (-1, 2 + len(self._excitation.stack.layers)))
+        return table[:, 0], table[:, 1], table[:, 2:]
 
     def within(self, depths: Span, factors: list[float], times: Span) -> Array:
         """(time, depth): the fluence times each layer's factor, integrated over any bins and gates."""
         excitation, total = self._excitation, np.zeros((times.lower.size, depths.lower.size))
         holder = excitation.slice_at(depths.lower)
-        for start, i, down, energy in self._passes:
+        for start, i, down, energy, _ in self._passes:
             layer, top, thickness = excitation.slices[i]
             ends = np.clip([depths.lower - top, depths.upper - top], 0, thickness)
             near, far = ends if down else thickness - ends[::-1]
@@ -69,35 +75,39 @@ class Echoes:
         excitation = self._excitation
         faces, last = excitation.reflectivities, len(excitation.slices) - 1
         self._passes: list[Pass] = []
-        self._exits: tuple[list[tuple[float, float]], ...] = [], []
-        self.neglected = 0.0
+        self._exits: tuple[list[tuple[float, ...]], ...] = [], []
+        self.neglected, nowhere = 0.0, (0.0,) * len(excitation.stack.layers)
         if excitation.source_layer is None:
-            waiting = [Pass(excitation.delay, 0, True, 1 - faces[0])]
+            waiting = [Pass(excitation.delay, 0, True, 1 - faces[0], nowhere)]
         else:
-            waiting = [
-                Pass(0.0, excitation.source_layer + (excitation.cosine > 0), excitation.cosine > 0, 1.0)
-            ]
+            down = excitation.cosine > 0
+            waiting = [Pass(0.0, excitation.source_layer + down, down, 1.0, nowhere)]
         while waiting and len(self._passes) < _MOST_PASSES:
-            now: dict[tuple[int, bool], float] = {}
+            now: dict[tuple[int, bool], list[Pass]] = {}
             time = waiting[0].time
             while waiting and waiting[0].time <= time * (1 + 1e-13):
-                _, i, down, energy = heapq.heappop(waiting)
-                now[i, down] = now.get((i, down), 0) + energy
-            for (i, down), energy in now.items():
-                if energy <= faintest:
+                one = heapq.heappop(waiting)
+                now.setdefault((one.part, one.down), []).append(one)
+            for (i, down), joined in now.items():
+                if (energy := sum(one.energy for one in joined)) <= faintest:
                     self.neglected += energy
                     continue
-                self._passes.append(Pass(time, i, down, energy))
-                if (thickness := excitation.slices[i].thickness) == math.inf:
+                heights = np.sum([one.energy / energy * np.array(one.heights) for one in joined], axis=0)
+                self._passes.append(Pass(time, i, down, energy, tuple(heights)))
+                layer, _, thickness = excitation.slices[i]
+                if thickness == math.inf:
                     continue
+                heights[layer] += thickness
                 then = time + thickness * self._slowness[i]
                 left = energy * math.exp(-self._rates[i] * thickness)
                 reflected = left * faces[i + down]
-                heapq.heappush(waiting, Pass(then, i, not down, reflected))
+                heapq.heappush(waiting, Pass(then, i, not down, reflected, tuple(heights)))
                 if i == (last if down else 0):
-                    self._exits[down].append((then, left - reflected))
+                    self._exits[down].append((then, left - reflected, *heights))
                 else:
-                    heapq.heappush(waiting, Pass(then, i + (1 if down else -1), down, left - reflected))
+                    heapq.heappush(
+                        waiting, Pass(then, i + 2 * down - 1, down, left - reflected, tuple(heights))
+                    )
         self.neglected += sum(one.energy for one in waiting)
         return not waiting
 
@@ -107,39 +117,4 @@ def _attenuated_length(length: Array, rate: float) -> Array:
     return -np.expm1(-rate * length) / rate if rate else length
 
 
-_echoes = lru_cache(maxsize=8)(Echoes)
-
-
-def unscattered(detectors: Detectors, times: Span) -> tuple[Array, Array]:
-    """A beam's own light over the whole plane, for each cell and time, and a bound on the echoes left out."""
-    request, excitation = detectors.request, detectors.excitation
-    if not excitation.spread.collimated:
-        return np.zeros(()), np.zeros(())
-    if request.stack_index:
-        beam = neglected = np.zeros(())
-        for variant, mixture in enumerate(request.variants):
-            for weight, stack in mixture:
-                alone = unscattered(Detectors(request.for_stacks([stack]), detectors.source), times)
-                share = weight * (request.stack_index.lower == variant)
-                beam, neglected = beam + share * alone[0], neglected + np.abs(share) * alone[1]
-        return beam, neglected
-    echoes, (row, when) = _echoes(excitation), times.distinct()
-    if request.escaping:
-        side, channels = int(request.quantity == "transmittance"), detectors.channels
-        whole = excitation.beam(np.zeros(1)).leaving[0, side]
-        shares = (channels.unscattered(np.zeros(1))[0] / (whole or 1))[channels.index]
-        return echoes.leaving(side, row)[when] * shares, echoes.neglected * shares * times.binned
-    (depths, index), absorbed = request.depths.distinct(), request.quantity == "absorption"
-    factors = [layer.medium.mua if absorbed else 1.0 for layer in request.stack.layers]
-    table = echoes.within(depths, factors, row) / (depths.length if request.z else 1)
-    return table[when, index], np.array(echoes.neglected * max(factors) * times.binned)
-
-
-def passing_after(detectors: Detectors, time: float) -> float:
-    """The most of the beam's energy that passes the depth of any cell after this time."""
-    request, echoes = detectors.request, _echoes(detectors.excitation)
-    later = Span(np.array([time]), np.array([np.inf]))
-    if request.escaping:
-        return echoes.neglected + echoes.leaving(int(request.quantity == "transmittance"), later).item()
-    factors = [1.0] * len(request.stack.layers)
-    return echoes.neglected + float(echoes.within(request.depths.distinct()[0], factors, later).max())
+echoes_of = lru_cache(maxsize=8)(Echoes)
