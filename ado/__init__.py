@@ -9,6 +9,8 @@ from ado.api.fluence import fluence, fluence_at, ring_average, voxel_average
 from ado.api.means import mean_paths, mean_time, time_variance
 from ado.api.quantities import absorption, reflectance, specular_reflectance, transmittance
 from ado.api.radiance import flux, radiance, radiance_average, single_scattering_weight, unscattered_weight
+from ado.api.table import Table
+from ado.api.tabulate import tabulate
 from ado.numerics.estimate import AccuracyWarning, Estimate, SingularityWarning
 from ado.problem.bins import Bins
 from ado.problem.medium import Medium
@@ -61,6 +63,7 @@ __all__ = [
     "Source",
     "SourceSum",
     "Stack",
+    "Table",
     "Tabulated",
     "TruncatedHenyeyGreenstein",
     "TwoTermHenyeyGreenstein",
@@ -80,6 +83,7 @@ __all__ = [
     "ring_average",
     "single_scattering_weight",
     "specular_reflectance",
+    "tabulate",
     "time_variance",
     "transmittance",
     "unscattered_weight",
