@@ -1,7 +1,7 @@
 """The solver by modes, at pairs of wave number and Laplace variable."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -55,8 +55,8 @@ class Modes:
     """With `sampling`, the directions are reduced to a basis. It stays the same for every stack solved."""
 
     directions: Directions
-    deepest: float
-    """The depth in mm below which there is no source and no detector."""
+    deepest: float = field(compare=False)
+    """The depth in mm below which there is no source and no detector. It only says how many slices to solve."""
     sampling: Sampling | None = None
 
     def solve(self, excitation: Excitation, waves: Waves, shared: Shared | None = None) -> list[Solution]:
