@@ -1,7 +1,7 @@
 """The layered solver's speed and memory on one core, beside an earlier release and two peers.
 
-Usage: OMP_NUM_THREADS=1 python benchmarks/layers_speed.py [CHECKOUT], on an idle machine. CHECKOUT is a folder
-with the earlier release, which then takes most of the five minutes. iadpython is timed if it is installed.
+Usage: OMP_NUM_THREADS=1 python benchmarks/layers_speed.py [CHECKOUT], on an idle machine. CHECKOUT holds
+the earlier release, which then takes most of the five minutes. iadpython is timed if it is installed.
 Each task has a process of its own, so that its set-up counts.
 """
 
@@ -25,7 +25,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "layers"))
 import plain_route
 
 RADII = np.linspace(1, 30, 100)
-SLABS = [(0.01 + 0.02 * i, 10.0 - 0.2 * i, 0.9 - 0.01 * i, 1.4, 1.0) for i in range(20)]
+SLABS = [(0.01 + 0.01 * i, 10.0 - 0.1 * i, 0.9, 1.4, 1.0) for i in range(50)]
 PAPER = (0.01, 10.0, 0.9, 1.4, np.inf)
 SKIN = (0.3, 20, 0.8, 1.4, 0.1), (0.05, 12, 0.85, 1.4, np.inf)
 HEAD = (0.018, 7.3, 0.9, 1.4, 5), (0.016, 9, 0.9, 1.4, 7), (0.02, 11, 0.9, 1.4, np.inf)
@@ -97,7 +97,7 @@ def delays() -> Any:
 
 BOTH: dict[str, Callable[[], Any]] = {
     "R(rho) of a half-space, 100 radii from 1 to 30 mm": lambda: ado.reflectance(stack(PAPER), rho=RADII),
-    "R and T of 20 slabs to 1e-3": totals,
+    "R and T of 50 slabs to 1e-3, one by one": totals,
     "two-layer skin at 100 wavelengths and 3 radii, to 1e-3": spectrum,
     "R(rho) of that skin at 2 and 10 mm, to 1e-4": lambda: ado.reflectance(
         stack(*SKIN), rho=[2, 10], rtol=1e-4
@@ -107,12 +107,16 @@ BOTH: dict[str, Callable[[], Any]] = {
     ),
 }
 CURRENT: dict[str, Callable[[], Any]] = {
+    "the 50 slabs in a list": lambda: [
+        quantity([stack(row) for row in SLABS], rtol=1e-3)
+        for quantity in (ado.reflectance, ado.transmittance)
+    ],
     "all 7 derivatives of that skin's R(rho)": lambda: list(
         ado.derivatives(stack(*SKIN), rho=[2, 10]).values()
     ),
     "an SFDI table to 1e-3, and 512 x 512 pixels inverted": image,
     "a probe of five fibres on that skin, to 1e-3": probe,
-    "an oblique R(fx) of 20 media, one by one, to 1e-4": oblique,
+    "an oblique R(fx) of 50 media, one by one, to 1e-4": oblique,
     "g1 of a head of three layers at 30 delays": delays,
     "its mean paths at 30 depths": lambda: ado.mean_paths(
         stack(*HEAD), rho=25, depth=ado.Bins.from_edges(np.arange(31))
@@ -120,7 +124,7 @@ CURRENT: dict[str, Callable[[], Any]] = {
     "the 100 radii by the plain route": lambda: plain_route.against_radius([PAPER], RADII),
 }
 if importlib.util.find_spec("iadpython"):
-    CURRENT["the 20 slabs by iadpython"] = adding_doubling
+    CURRENT["the 50 slabs by iadpython"] = adding_doubling
 
 
 def run(name: str) -> None:

@@ -15,6 +15,8 @@ _GAIN, _GROWTH = 6, 2.5
 """The factors by which a level lowers the error, when it does well, and raises the work."""
 _NO_WAIT = 0.15
 """The share of the patience that is spent even if it cannot meet the tolerance."""
+_OVERRUN = 1.4
+"""The factor by which the first three levels may pass the limit."""
 _HOPELESS = 0.03
 """A relative error above this makes a value no more urgent."""
 _NEARLY_AS_GOOD = math.log(5)
@@ -59,6 +61,9 @@ def converge(
     wanted = reduce(np.logical_or, (ladder.able for ladder in ladders), np.zeros(shape, bool))
     pending = np.array(wanted)
     best = Approximation(np.zeros(shape), np.where(wanted, np.inf, 0))
+    if _first_work(ladders, wanted) > _OVERRUN * budget.work:
+        for ladder in ladders:
+            ladder.hasten()
 
     def choices() -> Iterator[_Choice]:
         while True:
@@ -89,6 +94,15 @@ def converge(
     if np.isinf(result.error).any():
         raise ArithmeticError("the modes of this stack are not finite")
     return reshaped(result, shape)
+
+
+def _first_work(ladders: list[Ladder], wanted: Array) -> float:
+    """That until every value has an error."""
+    work = 0.0
+    for ladder in ladders:
+        if (wanted & ladder.able).any() and not ladder.quick:
+            work, wanted = work + ladder.work(wanted & ladder.able), wanted & ~ladder.able
+    return work
 
 
 def _candidates(ladders: list[Ladder], best: Approximation, pending: Array) -> list[_Choice]:

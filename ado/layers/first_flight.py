@@ -50,31 +50,31 @@ def sharpening(detectors: Detectors, directions: Directions, lattice: Lattice) -
     own = BentRays.within(directions.panels, directions.orders, n)
     fine = BentRays.within(tuple(replace(one, count=_FINER * one.count) for one in directions.panels), 1, n)
 
-    def leaving(rays: BentRays, rates: Array) -> Array:
-        def read(channels: Channels) -> Array:
-            assert isinstance(channels, ExitCones)
-            blocks = np.array_split(rates, math.ceil(rates.size * rays.root.size / _BLOCK))
-            power = np.concatenate([_leaving(channels.excitation, rays, block) for block in blocks], axis=1)
-            return channels.of_rays(power, rays.ends)
-
-        return detectors.table(read)
-
     rings = isinstance(places, Annuli)
     served = (places.radii >= 0.9 * detectors.finest) & (places.radii <= detectors.farthest)
     if not served.any():
         return np.zeros(())
     radii = np.outer([rule.stretch for rule in RULES], places.radii[served])
-    blurred = leaving(own, 1j * lattice.wave_numbers).real
-    change = np.zeros((len(RULES), served.size, blurred.shape[1]))
-    change[:, served] = _against_radius(
-        lambda p: leaving(fine, p), radii, _SHARPNESS * directions.orders, rings
-    )
     weights = (lattice.outside if rings else lattice.densities)(places.profile, places.radii[served])
-    change[:, served] -= weights @ blurred
-    if isinstance(places, Annuli):
-        change[:, places.radii == 0] = leaving(fine, np.zeros(1)).real - blurred[0]
-        return places.between(change)
-    return change
+
+    def of_one_stack(channels: Channels) -> Array:
+        assert isinstance(channels, ExitCones)
+
+        def leaving(rates: Array, rays: BentRays = fine) -> Array:
+            blocks = np.array_split(rates, math.ceil(rates.size * rays.root.size / _BLOCK))
+            power = np.concatenate([_leaving(channels.excitation, rays, block) for block in blocks], axis=1)
+            return channels.of_rays(power, rays.ends)
+
+        blurred = leaving(1j * lattice.wave_numbers, own).real
+        change = np.zeros((len(RULES), served.size, blurred.shape[1]))
+        change[:, served] = _against_radius(leaving, radii, _SHARPNESS * directions.orders, rings)
+        change[:, served] -= weights @ blurred
+        if rings:
+            change[:, places.radii == 0] = leaving(np.zeros(1)).real - blurred[0]
+        return change
+
+    change = detectors.table(of_one_stack)
+    return places.between(change) if isinstance(places, Annuli) else change
 
 
 def _leaving(excitation: Excitation, rays: BentRays, rates: Array) -> Array:

@@ -14,7 +14,7 @@ from ado.layers.readings import Readings, remaining_error
 from ado.numerics import Approximation, Array
 
 _LEAST_LEVELS = 3
-"""An error needs two changes."""
+"""For two changes, since one may vanish by chance."""
 _LEAST_GAIN = 3
 _LOST = 1e-9
 """A value without a digit, whose error is below this share of its terms, would not get one in time."""
@@ -43,7 +43,9 @@ class Ladder:
 
         Where the levels converge slowly, `slowness` is a further factor from their changes to the error.
         """
-        self._slowness = slowness
+        self._slowness, self._first_levels = slowness, _LEAST_LEVELS
+        self.quick = False
+        """Whether its first levels take less time than a guess at their work."""
         self._step, self._levels, self.able = step, levels, np.asarray(able)
         self.spent, self._work_per_guess, self._solved = 0.0, 1.0, 0
         self.found: Approximation | None = None
@@ -68,6 +70,10 @@ class Ladder:
             self._work_per_guess * sum(self._step(one, served).work(served, False) for one in levels)
             or math.inf
         )
+
+    def hasten(self) -> None:
+        """Make do with one change for the first error."""
+        self._first_levels = _LEAST_LEVELS - 1
 
     def climb(self, served: Array) -> None:
         """To the next level that has an error. If the solver fails, the ladder ends."""
@@ -94,4 +100,4 @@ class Ladder:
         self.found = Approximation(value, error, np.where(lost, error, rounding))
 
     def _next_levels(self) -> range:
-        return self._levels[: 1 if self.found else _LEAST_LEVELS]
+        return self._levels[: 1 if self.found else self._first_levels]

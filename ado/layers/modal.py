@@ -56,7 +56,7 @@ class Modes:
 
     directions: Directions
     deepest: float = field(compare=False)
-    """The depth in mm below which there is no source and no detector. It only says how many slices to solve."""
+    """The depth in mm below which there is no source and no detector. It sets the slices to solve."""
     sampling: Sampling | None = None
 
     def solve(self, excitation: Excitation, waves: Waves, shared: Shared | None = None) -> list[Solution]:

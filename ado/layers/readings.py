@@ -49,5 +49,6 @@ class Readings(NamedTuple):
 
 
 def remaining_error(earlier: Array, latest: Array) -> Array:
-    """What all further levels would add, from the last two changes."""
-    return np.maximum(margins.LATEST_CHANGE * latest, margins.EARLIER_CHANGE * earlier)
+    """What all further levels would add, from the last two changes. They are inf until they are known."""
+    earlier = np.where(earlier < np.inf, margins.EARLIER_CHANGE * earlier, margins.ONLY_CHANGE * latest)
+    return np.maximum(margins.LATEST_CHANGE * latest, earlier)

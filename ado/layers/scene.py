@@ -66,9 +66,11 @@ class Scene:
         def step(level: int, served: Array) -> Step:
             return self._step(lambda one: Plan.on_real_rays(one, level, self._extent(one)), served)
 
+        totals = self._ladder(step, range(FIRST_FOR_TOTALS, len(LEVELS)), wanted & self._totals)
+        totals.quick = True
         return [
             self._ladder(step, range(first_level(self._request), len(LEVELS)), wanted & ~self._totals),
-            self._ladder(step, range(FIRST_FOR_TOTALS, len(LEVELS)), wanted & self._totals),
+            totals,
         ]
 
     def _bent_step(self, level: int, served: Array) -> Step:

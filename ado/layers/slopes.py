@@ -29,7 +29,7 @@ _FLAT = 0.03
 
 def roughly(request: Request) -> Estimate:
     """From the first levels, to tell the size of the values."""
-    return solve(request, Tolerance(0.03), Budget(0, 0, 1))
+    return solve(request, Tolerance(0.03), Budget(1, 0, 1))
 
 
 def slopes(

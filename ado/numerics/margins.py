@@ -9,6 +9,8 @@ LATEST_CHANGE = 1.5
 the error of the one before, and all further changes then add up to this."""
 EARLIER_CHANGE = 0.125
 """The least error, over the change before the last, since two levels can agree by chance."""
+ONLY_CHANGE = 4.0
+"""The error, over the change between the first two levels, where a third would pass the limit of work."""
 MANY_CONES = 6.0
 """A further factor where bent rays are interpolated to the bins of angle. Near the beam the radiance has
 steps, so the error falls only as the root of the number of rays, and is 9 times the last change."""

@@ -9,8 +9,10 @@ import pytest
 from stacks import stack_of
 
 import ado
+from ado import layers
 from ado.layers.readings import Readings
-from ado.numerics import margins
+from ado.numerics import Tolerance, margins
+from ado.problem.checks import checked_request
 
 pytestmark = pytest.mark.filterwarnings("ignore::ado.AccuracyWarning")
 LINES = (Path(__file__).parents[1] / "data" / "ordinary_requests.jsonl").read_text().splitlines()
@@ -57,6 +59,17 @@ def in_many_cones():
     return ado.Estimate(found.value[2, 5], found.error[2, 5]), 15.01
 
 
+def from_two_levels():
+    request = checked_request(
+        stack_of("0.0588:7.2:0.875:1.42:4.05 / 0.235:0.346:0.0127:1.38:inf"),
+        ado.PencilBeam(),
+        "reflectance",
+        rho=[0.0116, 0.0185, 0.652],
+    )
+    found = layers.solve(request, Tolerance(0.5), layers.Budget(work=0, patience=0, enough=1))
+    return ado.Estimate(found.value[1], found.error[1]), 0.740
+
+
 def between_stacks():
     stacks = [stack_of(f"0.1:{mus}:{g}:1.4:0.5") for mus in (3, 4, 5, 6) for g in (0.5, 0.6, 0.7, 0.8)]
     truth = [ado.transmittance(stack, rtol=1e-7).value for stack in stacks]
@@ -82,6 +95,7 @@ def at_a_front():
             where_their_errors_cross,
         ),
         (margins, "BETWEEN_STACKS", 0, between_stacks),
+        (margins, "ONLY_CHANGE", 0, from_two_levels),
         (margins, "MANY_CONES", 1, in_many_cones),
         pytest.param(margins, "FRONT", 0, at_a_front, marks=pytest.mark.slow),
     ],

@@ -45,6 +45,18 @@ def test_paths_by_depth_sum_to_those_by_layer(layers, source):
     )
 
 
+@pytest.mark.filterwarnings("ignore::ado.AccuracyWarning")
+def test_they_do_so_in_rings_about_the_beam_too():
+    """There the first flight is inverted apart."""
+    stack, asked = (
+        stack_of("0.1:1:0.5:1.4:0.5"),
+        {"rho": ado.Bins([[0], [0.5]], [[0.5], [1.2]]), "rtol": 0.05},
+    )
+    by_depth = ado.mean_paths(stack, depth=ado.Bins.from_edges([0, 0.2, 0.5, 9]), **asked).value
+    assert by_depth.sum(axis=1) == pytest.approx(ado.mean_paths(stack, **asked).value.ravel(), rel=1e-2)
+    assert by_depth[:, 2] == pytest.approx(0, abs=1e-9)
+
+
 def test_without_absorption_diffuse_light_spends_twice_the_thickness_of_each_band():
     stack, light, paths = stack_of("0:5:0.6:1:2"), {"source": ado.DiffuseLight()}, 0
     for name in "reflectance", "transmittance":
