@@ -13,7 +13,7 @@ from ordinary_requests import Spec, stack_of
 
 import montecarlo as mc
 
-PHOTONS = 300_000
+PHOTONS = 64_000
 NOISIEST = 0.03
 """The relative noise up to which a cell is compared."""
 
