@@ -21,10 +21,10 @@ def time_variance(light: Tally, first: Tally, second: Tally) -> tuple[Floats, Fl
 
     The three tallies are of the same photons, and their detectors differ only in `time_moment`: 0, 1 and 2.
     """
+    same = light.grid.arguments if isinstance(light.grid, Detector) else {}
     for moment, tally in enumerate((light, first, second)):
-        if not isinstance(light.grid, Detector) or tally.grid != Detector(
-            **light.grid.arguments | {"time_moment": moment}
-        ):
+        same["time_moment"] = moment
+        if "quantity" not in same or tally.grid != Detector(**same):
             raise ValueError("a variance needs three detectors that differ only in time_moment: 0, 1 and 2")
     (mean, of_mean), (square, of_square) = _linearized(first, light), _linearized(second, light)
     return square - mean**2, _standard_error(of_square - 2 * mean * of_mean, light)
