@@ -8,12 +8,12 @@ RUN := $(BIN)/python -m
 ADOBENCH := $(RUN) adobench
 INSTALL := $(RUN) pip install --disable-pip-version-check --no-compile --no-deps --quiet
 
-.PHONY: install paper quick sweep radiance layers time coverage calibration baseline test test-slow lint requirements
+.PHONY: install paper quick sweep radiance layers time instruments coverage calibration baseline test test-slow lint requirements
 
 paper: .venv/installed
 	$(ADOBENCH) run config/paper.yaml -o results
 
-quick sweep radiance layers time: .venv/installed
+quick sweep radiance layers time instruments: .venv/installed
 	$(ADOBENCH) run config/$@.yaml -o results/$@
 
 coverage calibration: .venv/installed

@@ -32,7 +32,7 @@ def time_variance(light: Tally, first: Tally, second: Tally) -> tuple[Floats, Fl
 
 def _linearized(numerator: Tally, denominator: Tally) -> tuple[Floats, Floats]:
     """The quotient, and to first order each batch's departure from it."""
-    if (numerator.streams, numerator.case) != (denominator.streams, denominator.case):
+    if len({(each.streams, each.case, len(each.counts)) for each in (numerator, denominator)}) > 1:
         raise ValueError("a ratio needs tallies of the same photons: get both from simulate_together")
     if numerator.is_complex or denominator.is_complex:
         raise ValueError("a ratio needs real tallies: take their .real or .imag")

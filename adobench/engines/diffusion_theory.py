@@ -39,10 +39,10 @@ def check_diffusion(case: Case, observable: Observable, cells: Cells) -> None:
     space = _space(cells)
     lateral = [{"rho"}, {"fx"}, set()] if case.is_layered else [{"rho"}]
     covered = space - {"z"} in lateral and ("z" in space) != observable.escapes
-    if getattr(observable, "aperture", None) or not covered:
+    if any(observable.settings.values()) or observable.is_mean or not covered:
         raise InputError(
-            "diffusion theory is given for reflectance and transmittance without an angle or an aperture, "
-            "and for fluence and absorption against z; an infinite medium needs rho too"
+            "diffusion theory is given for reflectance and transmittance without an angle, an aperture or "
+            "a disc, and for fluence and absorption against z; an infinite medium needs rho too"
         )
     if observable.name == "transmittance" and math.isinf(case.stack.thickness):
         raise InputError("a stack without a bottom has no transmittance")

@@ -22,10 +22,11 @@ from adobench.base.files import replacing
 from adobench.engines import simulation
 from adobench.model.case import Case
 from adobench.model.cells import Cells
+from adobench.model.field import Field
 from adobench.model.observables import Observable
 from montecarlo.run import BATCHES, check_run
 
-FORMAT_VERSION = 2  # version 2 adds detectors. A grid's shard is still written as version 1
+FORMAT_VERSION = 3  # 2 adds detectors, and 3 further tallies. A shard is written as the first that holds it
 MAX_SHARDS = 10_000
 
 _SHORT_SECONDS, _LONG_SECONDS = 5, 30
@@ -52,15 +53,16 @@ class Plan:
     def __post_init__(self) -> None:
         with refusals_as_bad_input(f"case {self.case.name!r}"):
             geometry, source = self.case.for_montecarlo()
-            check_run(geometry, self.grid, photons=self.full_size, source=source, **self._settings)
+            check_run(geometry, self.grids[-1], photons=self.full_size, source=source, **self._settings)
 
     @property
     def _settings(self) -> dict[str, Any]:
         return {"estimator": self.estimator, "batches": self.batches}
 
     @cached_property
-    def grid(self) -> montecarlo.Grid | montecarlo.Detector:
-        return simulation.grid_of(self.case, self.observable, self.cells)
+    def grids(self) -> list[simulation.Grid]:
+        """The last is the dearest."""
+        return simulation.grids_of(self.case, self.observable, self.cells)
 
     @cached_property
     def full_size(self) -> int:
@@ -94,15 +96,22 @@ class Plan:
     def cpu_seconds(self, photons: int) -> float:
         """The rough cost of one shard of this size."""
         geometry, source = self.case.for_montecarlo()
-        return montecarlo.cpu_seconds(geometry, photons, grid=self.grid, source=source, **self._settings)
+        return montecarlo.cpu_seconds(geometry, photons, grid=self.grids[-1], source=source, **self._settings)
 
-    def shards_needed(self, tally: montecarlo.Tally, relative_error: float, where: ArrayLike = True) -> int:
+    def field(self, shard: "Shard") -> Field:
+        return simulation.field_of(self.observable, self.cells, shard.tally, *shard.others)
+
+    def shards_needed(self, shard: "Shard", relative_error: float, where: ArrayLike = True) -> int:
         """How many full shards should bring the median relative error in the cells `where` to the target.
 
-        It is the number in `tally` if that meets the target. Otherwise merge that many and ask again.
+        It is the number in `shard` if that meets the target. Otherwise merge that many and ask again.
         """
-        picked = simulation.mask_of_tally(tally, self.cells, where)
-        done, reached = len(tally.streams), tally.median_relative_error(picked)
+        field, tally = self.field(shard), shard.tally
+        assert field.errors is not None
+        sizes = np.abs(field.values)
+        relative = np.divide(field.errors, sizes, out=np.full(sizes.shape, np.inf), where=sizes > 0)
+        done = len(tally.streams)
+        reached = float(np.median(relative[np.broadcast_to(np.asarray(where, bool), sizes.shape)]))
         if reached <= relative_error:
             return done
         # Most cells are empty if the error is inf. A tenth more than the forecast saves most second rounds.
@@ -118,16 +127,15 @@ class Plan:
     def run(self, index: int, photons: int | None = None) -> "Shard":
         """Simulate one shard, a full one by default."""
         start = time.process_time()
-        tally = simulation.tally(
+        ((tally, *others),) = simulation.tallies(
             self.case,
-            self.observable,
-            self.cells,
+            [(self.observable, self.cells)],
             photons=self.full_size if photons is None else photons,
             seed=self.seed,
             stream=index,
             **self._settings,
         )
-        return Shard(tally, time.process_time() - start)
+        return Shard(tally, time.process_time() - start, tuple(others))
 
 
 @dataclass(frozen=True)
@@ -136,23 +144,25 @@ class Shard:
 
     tally: montecarlo.Tally
     cpu_seconds: float
+    others: tuple[montecarlo.Tally, ...] = ()  # of the same photons, for a mean
 
     def save(self, path: Path) -> None:
         """Write the file whole or not at all."""
         tally = self.tally
         header = {
-            **_stored_grid(tally.grid),
+            **_stored(tally),
             "adobench_version": __version__,
             "case": tally.case,
             "estimator": tally.estimator,
             "streams": tally.streams,
             "batch_photons": tally.batch_photons.tolist(),
-            "count_length": tally.count_length,
-            "photon_length": tally.photon_length,
             "cpu_seconds": self.cpu_seconds,
         }
+        if self.others:
+            header |= {"format_version": 3, "others": list(map(_stored, self.others))}
+        counts: dict[str, Any] = {_counts(at): each.counts for at, each in enumerate([tally, *self.others])}
         with replacing(path) as temporary, temporary.open("wb") as file:
-            np.savez_compressed(file, header=np.bytes_(json.dumps(header)), counts=tally.counts)
+            np.savez_compressed(file, header=np.bytes_(json.dumps(header)), **counts)
 
 
 def load(path: Path) -> Shard:
@@ -166,7 +176,9 @@ def load(path: Path) -> Shard:
                     f"the shard {path} has format version {header['format_version']}, and this release reads "
                     f"up to {FORMAT_VERSION}: upgrade adobench"
                 )
-            return _from_stored(header, archive["counts"])
+            headers = [header, *(header | own for own in header.get("others", []))]
+            tally, *others = (_from_stored(each, archive[_counts(at)]) for at, each in enumerate(headers))
+            return Shard(tally, header["cpu_seconds"], tuple(others))
     except InputError:
         raise
     except (
@@ -187,15 +199,18 @@ def merge(paths: Sequence[Path]) -> Shard:
     """Merge shard files, reading one at a time. A repeated shard, or one of another case, is refused."""
     seconds: list[float] = []
 
-    def tallies() -> Iterator[montecarlo.Tally]:
+    def tallies(at: int) -> Iterator[montecarlo.Tally]:
+        seconds.clear()
         for path in paths:
             shard = load(path)
             seconds.append(shard.cpu_seconds)
-            yield shard.tally
+            yield (shard.tally, *shard.others)[min(at, len(shard.others))]  # a wrong one is then refused
             del shard
 
     try:
-        return Shard(montecarlo.merge(tallies()), math.fsum(seconds))
+        count = len(load(paths[0]).others) if paths else 0
+        tally, *others = (montecarlo.merge(tallies(at)) for at in range(1 + count))
+        return Shard(tally, math.fsum(seconds), tuple(others))
     except InputError:
         raise
     except ValueError as error:
@@ -204,14 +219,19 @@ def merge(paths: Sequence[Path]) -> Shard:
         raise InputError(f"{paths[len(seconds) - 1]}: {error}" if seconds else str(error)) from None
 
 
-def _stored_grid(grid: montecarlo.Grid | montecarlo.Detector) -> dict[str, Any]:
+def _counts(number: int) -> str:
+    return f"counts_{number}" if number else "counts"
+
+
+def _stored(tally: montecarlo.Tally) -> dict[str, Any]:
+    grid, lengths = tally.grid, {"count_length": tally.count_length, "photon_length": tally.photon_length}
     if isinstance(grid, montecarlo.Detector):
-        return {"format_version": 2, "detector": grid.arguments}
-    return {"format_version": 1, "grid": type(grid).__name__, "edges": grid.edges}
+        return {"format_version": 2, "detector": grid.arguments, **lengths}
+    return {"format_version": 1, "grid": type(grid).__name__, "edges": grid.edges, **lengths}
 
 
-def _from_stored(header: dict, counts: np.ndarray) -> Shard:
-    grid: montecarlo.Grid | montecarlo.Detector
+def _from_stored(header: dict, counts: np.ndarray) -> montecarlo.Tally:
+    grid: simulation.Grid
     if "detector" in header:
         grid = montecarlo.Detector(**header["detector"])
         is_complex = grid.is_complex
@@ -222,7 +242,7 @@ def _from_stored(header: dict, counts: np.ndarray) -> Shard:
     photons = np.array(header["batch_photons"], np.int64)
     if counts.shape != (photons.size, *shape):
         raise ValueError("its counts do not fit its grid")
-    tally = montecarlo.Tally(
+    return montecarlo.Tally(
         grid=grid,
         case=header["case"],
         estimator=header["estimator"],
@@ -233,4 +253,3 @@ def _from_stored(header: dict, counts: np.ndarray) -> Shard:
         photon_length=header["photon_length"],
         is_complex=is_complex,
     )
-    return Shard(tally, header["cpu_seconds"])

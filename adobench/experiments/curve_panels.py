@@ -21,11 +21,17 @@ if TYPE_CHECKING:
 
 _SYMBOLS = {
     "rho": r"$\rho$",
+    "separation": r"$\rho$",
+    "x": "$x$",
+    "y": "$y$",
     "fx": "$f_x$",
+    "fy": "$f_y$",
     "z": "$z$",
     "angle": r"$\theta$",
     "time": "$t$",
     "frequency": "$f$",
+    "depth": "$z$",
+    "delay": r"$\tau$",
 }
 
 
@@ -63,13 +69,11 @@ class Look:
 
     def quantity_of(self, curves: Curves) -> tuple[str, float]:
         """The same for the values, whose unit comes with their name."""
-        cells = shown_cells(curves.axes)
-        unit = curves.observable.unit(cells).replace("mm", self.length_unit)
-        factor = MILLIMETRES[self.length_unit] ** -curves.observable.length_power(cells)
-        if "time" in cells:
-            head, _, tail = unit.rpartition("s")
-            unit, factor = head + self.time_unit + tail, factor * SECONDS[self.time_unit]
-        return curves.observable.name + (f" ({unit})" if unit else ""), factor
+        cells, observable = shown_cells(curves.axes), curves.observable
+        unit = observable.unit(cells, self.length_unit, self.time_unit)
+        factor = MILLIMETRES[self.length_unit] ** -observable.length_power(cells)
+        factor *= SECONDS[self.time_unit] ** -observable.time_power(cells)
+        return observable.words + (f" ({unit})" if unit else ""), factor
 
     def spell(self, name: str, value: float) -> str:
         unit, factor = self.unit_of(name)
@@ -90,12 +94,15 @@ class Plotted:
 def panels_of(plotted: Sequence[Plotted], look: Look) -> list[Panel]:
     first = plotted[0].curves
     (x_unit, x_factor), quantity = look.unit_of(first.along), look.quantity_of(first)[0]
-    x = look.x.scale(f"{_SYMBOLS[first.along]} ({x_unit})")
+    spans_decades = first.along == "delay" and first.axes["delay"].edges[0] > 0 and look.x.log is None
+    x = (look.x._replace(log=True) if spans_decades else look.x).scale(f"{_SYMBOLS[first.along]} ({x_unit})")
     labels = {"value": quantity[0].upper() + quantity[1:]}
-    if "frequency" in first.axes:
+    if any(each.curves.is_complex for each in plotted):
         labels = {"amplitude": f"Amplitude of\n{quantity}", "phase": "Phase lag (degrees)"}
     stacks = [
-        each.curves.case.stack for each in plotted if first.along == "z" and each.curves.case.is_layered
+        each.curves.case.stack
+        for each in plotted
+        if first.along in ("z", "depth") and each.curves.case.is_layered
     ]
     faces = sorted({face * x_factor for stack in stacks for face in stack.faces[1:-1]})
     return [

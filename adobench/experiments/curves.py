@@ -20,7 +20,8 @@ from adobench.model.axes import AXES
 from adobench.model.field import Field, mean_and_error
 from adobench.model.identity import identity
 from adobench.model.observables import OBSERVABLES, Observable
-from adobench.model.spelling import parse_frequency, parse_number, parse_time
+from adobench.model.observables.settings import SETTINGS
+from adobench.model.spelling import parse_time, parser_of
 from adobench.report import style
 from adobench.report.panels import Layout, Strip
 
@@ -28,13 +29,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-_AXES = ("rho", "fx", "z", "angle", "time", "frequency")
-# Steps of a smooth line. Each frequency costs a solution, and the drawing rounds what lies between them.
-_LINE_STEPS = {"frequency": 12, "fx": 40}
+_AXES = ("rho", "x", "y", "fx", "fy", "z", "angle", "time", "frequency", "depth", "delay")
+# Steps of a smooth line. Each frequency or delay costs a solution, and the drawing rounds what lies between
+# them. A bin of depth holds a sum, so it cannot be cut.
+_LINE_STEPS = {"frequency": 12, "fx": 40, "fy": 40, "separation": 40, "delay": 24, "depth": 1}
 _LINE_BINS = 150
-_WITH_UNITS = {"time": parse_time, "frequency": parse_frequency}
+_WITH_UNITS = ("time", "frequency", "delay")
 _BINNED = [name for name in _AXES if AXES[name].measure]
-ALONG = {f"{name}_edges" if name in _BINNED else name: name for name in _AXES}
+ALONG = {f"{name}_edges" if name in _BINNED else name: name for name in _AXES} | {"rho": "separation"}
 _AXIS = {name: "axis_with_units" if name in _WITH_UNITS else "axis" for name in _AXES}
 _WIDTHS: dict[str, Schema] = {
     f"{n}_width": {"type": "string"} if n in _WITH_UNITS else "positive" for n in _BINNED
@@ -42,9 +44,9 @@ _WIDTHS: dict[str, Schema] = {
 #: The keys of one entry.
 KEYS: dict[str, Schema] = {
     "of": one_of(*(name for name in OBSERVABLES if OBSERVABLES[name]().is_general)),
-    **{key: _AXIS[name] for key, name in ALONG.items()},
+    **{key: _AXIS[key.removesuffix("_edges")] for key in ALONG},
     "at": keys({}, **_AXIS, **_WIDTHS),
-    "aperture": "positive",
+    **{name: setting.schema for name, setting in SETTINGS.items()},
     "diffusion": one_of("true", "false"),
     "label": "label",
     "monte_carlo": "monte_carlo_or_none",
@@ -77,8 +79,12 @@ class Curves(Simulated):
         if len(found := [key for key in ALONG if key in entry]) != 1:
             raise entry.error(f"needs one of {', '.join(ALONG)}; any further axis goes under `at`")
         along, observable = ALONG[found[0]], _read_observable(entry)
+        if along == "separation" and "detector_radius" not in entry:
+            raise entry.part("rho").error(
+                "gives the centres of discs, and needs detector_radius; for rings, give rho_edges"
+            )
         values = _read_axis(entry, found[0], along, fewest=2)
-        axes = _read_others(entry.part("at", {}), along)
+        axes = _read_others(entry.part("at", {}), along, discs="detector_radius" in entry)
         axes[along] = Cuts.between(values) if along in _BINNED else Cuts.at(values)
         axes = {name: axes[name] for name in AXES if name in axes}
         others = [name for name in axes if name != along]
@@ -89,14 +95,24 @@ class Curves(Simulated):
         return curves
 
     def _check(self, spec: Spec) -> None:
-        source, lateral = self.case.source, {"rho", "fx"} & set(self.axes)
-        if not self.case.is_layered and not {"rho", "z"} <= set(self.axes) <= {"rho", "z", *_WITH_UNITS}:
+        source, lateral = self.case.source, {"rho", "fx", "fy"} & set(self.axes)
+        if not self.case.is_layered and not {"rho", "z"} <= set(self.axes) <= {
+            "rho",
+            "z",
+            "time",
+            "frequency",
+        }:
             raise spec.error(
                 "an infinite medium has the fluence and absorption on rings, which need both rho and z; "
                 "for a surface, give the case `layers`"
             )
-        if self.case.is_layered and lateral and not source.is_axial:
-            raise spec.error(f"in layers, {min(lateral)} needs a source on the z axis that points along it")
+        if self.case.is_layered and lateral and not source.allows_rings(escaping=self.observable.escapes):
+            raise spec.error(
+                f"in layers, {min(lateral)} needs a source on the z axis that points along it; or for light "
+                "that leaves, a beam that enters at the origin"
+            )
+        if len({"x", "y"} & set(self.axes)) == 1:
+            raise spec.error("pixels need both x and y: give the other under `at`, with its width")
         with spec.blamed():
             if "time" not in self.axes:
                 self.case.require_steady_state()
@@ -107,12 +123,19 @@ class Curves(Simulated):
 
     @property
     def subject(self) -> str:
-        return f"{self.observable.name} against {' and '.join(sorted(self.axes, key=self.along.__ne__))}"
+        return f"{self.observable.words} against {' and '.join(sorted(self.axes, key=self.along.__ne__))}"
 
     @property
     def rtol(self) -> float:
-        is_dear = "time" in self.axes or (self.case.is_layered and "rho" in self.axes)
+        is_dear = "time" in self.axes or (
+            self.case.is_layered and {"rho", "separation", "x"} & set(self.axes)
+        )
         return 1e-3 if is_dear else 1e-4
+
+    @property
+    def is_complex(self) -> bool:
+        is_shifted = not self.case.source.is_axial and ("fx" in self.axes or "fy" in self.axes)
+        return "frequency" in self.axes or is_shifted
 
     @property
     def physics(self) -> dict[str, Any]:
@@ -145,7 +168,7 @@ class Curves(Simulated):
     def measured(self, shown: Field) -> Columns:
         """Noise is not the same in all directions of the complex plane, so batches give that of each."""
         columns = super().measured(shown)
-        if "frequency" in self.axes and shown.batches is not None and shown.weights is not None:
+        if self.is_complex and shown.batches is not None and shown.weights is not None:
             turned = shown.batches * np.exp(-1j * np.angle(shown.values))
             along, across = (mean_and_error(part, shown.weights)[1] for part in (turned.real, turned.imag))
             amplitude = np.where(shown.values == 0, np.nan, np.abs(shown.values))
@@ -192,32 +215,38 @@ def _read_sampling(spec: Spec) -> Sampling:
 
 
 def _read_observable(spec: Spec) -> Observable:
-    escapes = OBSERVABLES[spec["of"]]().escapes
-    if "aperture" in spec and not escapes:
+    observable = OBSERVABLES[spec["of"]]()
+    if "aperture" in spec and not observable.escapes:
         raise spec.part("aperture").error(f"is for light that leaves a stack, not for the {spec['of']}")
-    if escapes and not spec.case.is_layered:
+    if observable.escapes and not spec.case.is_layered:
         raise spec.part("of").error(f"an infinite medium has no {spec['of']}; give the case `layers`")
-    return OBSERVABLES[spec["of"]](*([spec["aperture"]] if "aperture" in spec else []))
+    for name in filter(spec.__contains__, SETTINGS):
+        with spec.part(name).blamed():
+            observable = observable.with_settings(**{name: SETTINGS[name].parse(spec[name], name)})
+    return observable
 
 
 def _read_axis(spec: Spec, key: str, name: str, fewest: int = 1) -> Points:
-    values = spec.axis(key, fewest=fewest, parse=_WITH_UNITS.get(name, parse_number))
+    values = spec.axis(key, fewest=fewest, parse=parser_of(name))
     if name == "angle" and values[-1] > 90:
         raise spec.part(key).error(f"is in degrees from the normal, from 0 to 90, not {values[-1]:g}")
     return tuple(map(math.radians, values)) if name == "angle" else values
 
 
-def _read_others(at: Spec, along: str) -> dict[str, Cuts]:
+def _read_others(at: Spec, along: str, *, discs: bool) -> dict[str, Cuts]:
+    """With `discs`, rho gives their separations from the z axis."""
     axes = {}
-    for name in _AXES:
-        width = at.part(f"{name}_width")
+    for key in _AXES:
+        name, width = "separation" if discs and key == "rho" else key, at.part(f"{key}_width")
+        if name != key and width.value is not None:
+            raise width.error("does not go with detector_radius")
         if name in _BINNED and (name in at) != (width.value is not None):
             raise at.error(f"needs {name} and {name}_width together: Monte Carlo averages over bins")
-        if name not in at:
+        if key not in at:
             continue
         if name == along:
-            raise at.part(name).error("is the axis that the curves run along")
-        centres = _read_axis(at, name, name)
+            raise at.part(key).error("is the axis that the curves run along")
+        centres = _read_axis(at, key, name)
         if name not in _BINNED:
             axes[name] = Cuts.at(centres)
             continue

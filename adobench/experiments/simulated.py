@@ -88,8 +88,7 @@ class Simulated(Experiment):
 
     def shown_part(self, whole: Field) -> Field:
         assert whole.errors is not None
-        assert whole.batches is not None
-        batches = np.array([batch[self.shown] for batch in whole.batches])
+        batches = None if whole.batches is None else np.array([batch[self.shown] for batch in whole.batches])
         values, errors = whole.values[self.shown], whole.errors[self.shown]
         return Field(shown_cells(self.axes), values, errors, batches, whole.weights)
 

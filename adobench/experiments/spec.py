@@ -87,7 +87,7 @@ class Values:
         axis = tuple(sorted(float(value) + 0.0 for value in values))  # + 0.0 turns -0.0 into 0.0
         if len(set(axis)) < len(axis):
             raise part.error("must not repeat a value")
-        if not key.startswith("z") and axis[0] < 0:
+        if not key.startswith(("z", "x", "y", "fx", "fy")) and axis[0] < 0:
             raise part.error(f"must be at least 0, not {axis[0]:g}")
         return axis
 

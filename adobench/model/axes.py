@@ -12,6 +12,11 @@ def _width(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     return upper - lower
 
 
+def _whole(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """For bins that hold sums."""
+    return np.ones(np.broadcast_shapes(lower.shape, upper.shape))
+
+
 def _ring_area(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     return np.pi * (upper - lower) * (upper + lower)
 
@@ -38,6 +43,7 @@ class Axis:
     scaling: int = 0  # the coordinate is a length to this power
     least: float = -np.inf
     oscillates: bool = False  # whether it is a Fourier variable, so that values may be signed or complex
+    keyword: str = ""  # by which both codes take it, if not by its name
 
     @property
     def label(self) -> str:
@@ -54,14 +60,27 @@ AXES = {
         Axis("layer", "layer, counted from 0 at the top", measure=None, least=0),
         Axis("r", "distance from the source", "mm", measure=_shell_volume, lengths=3, scaling=1, least=0),
         Axis("rho", "distance from the z axis", "mm", measure=_ring_area, lengths=2, scaling=1, least=0),
+        Axis(
+            "separation",
+            "distance of a disc's centre",
+            "mm",
+            measure=None,
+            lengths=2,
+            scaling=1,
+            least=0,
+            keyword="rho",
+        ),
         Axis("x", "x", "mm", lengths=1, scaling=1),
         Axis("y", "y", "mm", lengths=1, scaling=1),
-        Axis("fx", "spatial frequency", "1/mm", measure=None, scaling=-1, least=0, oscillates=True),
+        Axis("fx", "spatial frequency", "1/mm", measure=None, scaling=-1, oscillates=True),
+        Axis("fy", "spatial frequency along y", "1/mm", measure=None, scaling=-1, oscillates=True),
         Axis("z", "depth", "mm", lengths=1, scaling=1),
         Axis("angle", "exit angle", "degrees", 180 / np.pi, measure=_solid_angle, per="sr", least=0),
         Axis("mu", "cosine of the direction with +z", per="sr", least=-1),
         Axis("phi", "azimuth of the direction"),
         Axis("time", "time", "ns", 1e9, per="s", scaling=1, least=0),
         Axis("frequency", "frequency", "MHz", 1e-6, measure=None, scaling=-1, least=0, oscillates=True),
+        Axis("depth", "depth along the path", "mm", measure=_whole, scaling=1, least=0),
+        Axis("delay", "delay", "µs", 1e6, measure=None, least=0),
     )
 }

@@ -14,7 +14,13 @@ from adobench.model.axes import AXES, Axis
 Bounds = tuple[np.ndarray, np.ndarray]
 
 _NOUNS = {("rho",): "rings", ("rho", "z"): "rings", ("x", "y", "z"): "voxels", ("x", "y"): "pixels"}
-_NOUNS |= {("r",): "shells", ("time",): "time gates", ("layer",): "layers", (): "total"}
+_NOUNS |= {
+    ("r",): "shells",
+    ("time",): "time gates",
+    ("layer",): "layers",
+    (): "total",
+    ("separation",): "discs",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ SOURCES = {
     "gaussian": ("GaussianBeam", ("WAIST",)),
     "flat-top": ("FlatTopBeam", ("RADIUS",)),
     "diffuse": ("DiffuseLight", ()),
+    "fibre": ("Fibre", ("RADIUS", "APERTURE")),
 }
 SOURCE_FORMS = (
     ", ".join(":".join((kind, *names)) for kind, (_, names) in SOURCES.items())
@@ -23,12 +24,12 @@ SOURCE_FORMS = (
 ORIGIN: Vector = (0.0, 0.0, 0.0)
 ALONG_Z: Vector = (0.0, 0.0, 1.0)
 _PLACING = {"at": "position", "along": "direction"}
-_OPTIONS = {"point": ("at", "power"), "diffuse": ("power",)}  # beams take all three
+_OPTIONS = {"point": ("at", "power"), "diffuse": ("power",), "fibre": ("power",)}  # beams take all three
 
 
 @dataclass(frozen=True)
 class Emitter:
-    """One term of a source. `size` is a Gaussian beam's waist or a flat-top beam's radius, in mm."""
+    """One term of a source. `size` is a Gaussian beam's waist, or a disc's or a fibre's radius, in mm."""
 
     kind: str = "pencil"
     size: float | None = None
@@ -36,11 +37,12 @@ class Emitter:
     direction: Vector = ALONG_Z
     power: float = 1.0
     unsaid: frozenset[str] = field(default=frozenset(), compare=False)  # what its spelling left out
+    aperture: float | None = None  # a fibre's
 
     @classmethod
     def parse(cls, text: str) -> "Emitter":
         """Read `gaussian:0.5:at=0,0,1:along=1,0,1:power=2` and the like."""
-        kind, *parts = (part.strip() for part in text.lower().split(":"))
+        kind, *parts = (part.strip() for part in text.lower().replace("fiber", "fibre").split(":"))
         if kind not in SOURCES:
             raise InputError(f"unknown source {text!r}; use one of {SOURCE_FORMS}")
         names = SOURCES[kind][1]
@@ -51,21 +53,26 @@ class Emitter:
         power = parse_number(options.get("power", "1"), f"power in {text!r}")
         if power <= 0:
             raise InputError(f"power in {text!r} must be above 0")
+        numbers = (parse_number(size, f"{name} in {text!r}") for name, size in zip(names, sizes, strict=True))
         return cls(
             kind,
-            parse_number(sizes[0], f"{names[0]} in {text!r}") if sizes else None,
+            next(numbers, None),
             parse_vector(options.get("at", "0,0,0"), f"at in {text!r}"),
             parse_vector(options.get("along", "0,0,1"), f"along in {text!r}"),
             power,
             frozenset(name for key, name in _PLACING.items() if key not in options),
+            next(numbers, None),
         )
 
     def build(self, package: ModuleType) -> Any:
         """The source at unit power."""
-        size = () if self.size is None else (self.size,)
         placing = {name: getattr(self, name) for name in self._placing}
         with refusals_as_bad_input(f"source {str(self)!r}"):
-            return getattr(package, SOURCES[self.kind][0])(*size, **placing)
+            return getattr(package, SOURCES[self.kind][0])(*self._numbers, **placing)
+
+    @property
+    def _numbers(self) -> list[float]:
+        return [number for number in (self.size, self.aperture) if number is not None]
 
     @property
     def _placing(self) -> list[str]:
@@ -81,7 +88,7 @@ class Emitter:
         return self.position[:2] == (0, 0) and (self.kind == "point" or self.direction[:2] == (0, 0))
 
     def __str__(self) -> str:
-        parts = [self.kind] if self.size is None else [self.kind, spell_number(self.size)]
+        parts = [self.kind, *map(spell_number, self._numbers)]
         if self.position != ORIGIN:
             parts.append("at=" + ",".join(map(spell_number, self.position)))
         if self.direction != ALONG_Z and self.kind != "point":
@@ -131,6 +138,10 @@ class Source:
     @property
     def is_axial(self) -> bool:
         return all(emitter.is_axial for emitter in self.emitters)
+
+    def allows_rings(self, *, escaping: bool) -> bool:
+        """Whether rings and fx have exact values. For light that leaves, a beam may enter the axis aslant."""
+        return all(each.is_axial or (escaping and each.position == ORIGIN) for each in self.emitters)
 
     def __str__(self) -> str:
         return " + ".join(map(str, self.emitters))

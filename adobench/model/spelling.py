@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 
 from adobench.base.errors import InputError
 
@@ -50,6 +51,11 @@ def parse_time(text: str, what: str) -> float:
     return seconds
 
 
+def parse_delay(text: str, what: str) -> float:
+    """In s, from `10us` or `1e-5`."""
+    return _with_unit(text, what, TIME_UNITS, "10us")
+
+
 def parse_frequency(text: str, what: str) -> float:
     """In Hz, from `100MHz` or `1e8`."""
     hertz = _with_unit(text, what, FREQUENCY_UNITS, "100MHz")
@@ -59,6 +65,11 @@ def parse_frequency(text: str, what: str) -> float:
             "a frequency with its unit, as in 100MHz"
         )
     return hertz
+
+
+def parser_of(axis: str) -> Callable[[str, str], float]:
+    """What reads a coordinate along that axis."""
+    return {"time": parse_time, "frequency": parse_frequency, "delay": parse_delay}.get(axis, parse_number)
 
 
 def spell_time(seconds: float) -> str:

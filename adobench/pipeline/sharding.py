@@ -7,7 +7,6 @@ from pathlib import Path
 from adobench.base.bundled_files import source_hash
 from adobench.base.errors import refusals_as_bad_input
 from adobench.engines import shards
-from adobench.engines.simulation import field_of
 from adobench.experiments.simulated import Sampling, Simulated
 from adobench.model.field import Field
 from adobench.model.identity import digest
@@ -50,7 +49,7 @@ class ShardedRun:
     def load(self) -> tuple[shards.Shard, Field]:
         """The merged shards, and their values on all the tally's cells."""
         merged = shards.load(self.tally_file)
-        return merged, field_of(merged.tally, self.plan.cells)
+        return merged, self.plan.field(merged)
 
     def __str__(self) -> str:
         return f"{self.experiment.name} ({self.sampling.estimator})"

@@ -32,7 +32,10 @@ _CHOICES = {
     "length_unit": list(MILLIMETRES),
     "time_unit": list(SECONDS),
 }
-_POSITIVE = ("photons", "gate", "gate_width", "n", "scale", "voxel", "n_above", "n_below", "aperture")
+_POSITIVE = (
+    *("photons", "gate", "gate_width", "n", "scale", "voxel", "n_above", "n_below"),
+    *("aperture", "detector_radius", "wavelength_nm"),
+)
 _OPTICS = ("mua", "mus", "phase", "n")
 _SURFACES = ("thickness", "n_above", "n_below")
 
@@ -50,6 +53,9 @@ class Setup:
     n_below: float | None = None
     source: Source | None = None
     aperture: float | None = None  # numerical, of what collects escaping light
+    detector_radius: float | None = None
+    flow: tuple[float, ...] | None = None
+    wavelength_nm: float | None = None
     quantity: str | None = None
     scale: float | None = None  # multiplies the values
     photons: float | None = None
@@ -154,11 +160,20 @@ def record(
 
     One tally of several may be all zeros. If it is `alone`, that is taken for a run that never was.
     """
-    if observable_behind(setup.quantity).escapes:
+    if escapes := observable_behind(setup.quantity).escapes:
         setup = setup.with_surface(name)
+    if observable_behind(
+        setup.quantity
+    ).is_mean:  # the count says nothing of how many photons each mean is over
+        setup = replace(setup, photons=None)
     case = Case(name, setup.stack or _medium(name, setup), setup.source or Source())
-    if "rho" in cells and not case.source.is_axial:
+    if "rho" in cells and not case.source.allows_rings(escaping=escapes and cells.is_binned("rho")):
         raise InputError(f"{name}: rings need a source on the z axis and along it, not {case.source}")
+    if {"fx", "fy"} & cells.bounds.keys() and not (case.source.is_axial or np.iscomplexobj(values)):
+        raise InputError(
+            f"{name}: under {case.source} a pattern is shifted, so its values are complex: give their "
+            "real and imaginary parts, or their amplitudes and phases"
+        )
     if cells.are_steady:
         case.require_steady_state()
     with refusals_as_bad_input(name):
@@ -202,6 +217,9 @@ def _observable(name: str, cells: Cells, case: Case, setup: Setup) -> tuple[Obse
         return Fluence(), factor / case.medium.mua
     if quantity == "transmittance" and math.isinf(case.stack.thickness):
         raise InputError(f"{name} holds a transmittance, but its medium has no bottom: give its thickness")
-    if observable_behind(quantity).escapes:
-        return OBSERVABLES[quantity](setup.aperture), factor
-    return OBSERVABLES[quantity](), factor
+    observable = OBSERVABLES[quantity]()
+    if setup.detector_radius and not observable.escapes:
+        raise InputError(
+            f"{name}: a detector radius is for light that leaves, not for the {observable.words}"
+        )
+    return observable.with_settings(**{key: getattr(setup, key) for key in observable.settings}), factor

@@ -54,7 +54,7 @@ def _identity_from_version_1(physics: Mapping[str, Any]) -> dict[str, Any]:
 def rounded_places(experiment: Experiment, frame: pd.DataFrame) -> pd.DataFrame:
     """Coordinates that are equal on every platform, whatever the last bit of its cosine. Times are in s."""
     names = [name for name in experiment.places if name in frame]
-    digits = {name: 18 if name.startswith("time") else 9 for name in names}
+    digits = {name: 18 if name.startswith(("time", "delay")) else 9 for name in names}
     return pd.DataFrame({name: [round(float(x), digits[name]) + 0.0 for x in frame[name]] for name in names})
 
 

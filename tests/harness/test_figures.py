@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from adobench.engines.simulation import field_of
 from adobench.experiments import KINDS
 from adobench.experiments.simulated import Simulated
 from adobench.report import style
@@ -24,7 +23,7 @@ def test_a_figure_shows_its_data_and_stays_on_the_page(experiment, tmp_path):
     frame = frame_of(experiment.solve())
     if isinstance(experiment, Simulated):
         plan = experiment.plan(experiment.sampling)
-        shown = experiment.shown_part(field_of(plan.run(0, experiment.sampling.photons).tally, plan.cells))
+        shown = experiment.shown_part(plan.field(plan.run(0, experiment.sampling.photons)))
         frame = frame[frame.pop("shown")].reset_index(drop=True).join(frame_of(experiment.measured(shown)))
         assert (abs(frame["monte_carlo"] - frame["exact"]) / frame["standard_error"]).median() < 2
     write_frame(tmp_path / "data.csv", frame)

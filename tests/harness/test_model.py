@@ -11,7 +11,7 @@ from adobench.model.source import Emitter, Source
 
 LAYER = Layer.parse("mua=0.1,mus=5,g=0.8,n=1.4,thickness=2")
 OTHER = {"phase": Phase.parse("hg:0.7"), "medium": replace(LAYER.medium, mus=6), "layers": (LAYER, LAYER)}
-OTHER |= {"kind": "flat-top", "position": (0, 0, 1), "direction": (0, 1, 0)}
+OTHER |= {"kind": "flat-top", "position": (0, 0, 1), "direction": (0, 1, 0), "aperture": 0.2}
 HOLDERS = [
     (LAYER.medium, lambda medium: Case("", medium)),
     (LAYER, lambda layer: Case("", Stack((layer,)))),

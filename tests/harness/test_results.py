@@ -13,7 +13,6 @@ import ado
 from adobench.base.bundled_files import BASELINE, STUDIES
 from adobench.base.errors import InputError
 from adobench.engines.diffusion_theory import diffusion
-from adobench.engines.simulation import field_of
 from adobench.experiments.printed import Order, departures
 from adobench.model.case import Case
 from adobench.model.cells import Cells
@@ -38,7 +37,7 @@ def only(*names):
 def field():
     # Stream 9 is none of those that made the stored baseline.
     plan = RINGS.plan(RINGS.sampling)
-    return RINGS.shown_part(field_of(plan.run(9).tally, plan.cells))
+    return RINGS.shown_part(plan.field(plan.run(9)))
 
 
 @pytest.fixture(scope="module")

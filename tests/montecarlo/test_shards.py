@@ -71,11 +71,11 @@ def test_a_shard_of_version_1_opens():
 def test_shards_of_a_stack_merge_from_their_files(observable, cells, tmp_path):
     plan = shards.Plan(LAYERED, observable, cells, shard_photons=1000, batches=4)
     runs = [plan.run(index) for index in range(2)]
-    read = shards.merge([saved(run, tmp_path / f"{n}.npz") for n, run in enumerate(runs)]).tally
+    read = shards.merge([saved(run, tmp_path / f"{n}.npz") for n, run in enumerate(runs)])
     direct = mc.merge(run.tally for run in runs)
-    assert read.grid == direct.grid
-    field = simulation.field_of(read, cells)
-    np.testing.assert_array_equal(field.batches, simulation.field_of(direct, cells).batches)
+    assert read.tally.grid == direct.grid
+    field = plan.field(read)
+    np.testing.assert_array_equal(field.batches, simulation.field_of(observable, cells, direct).batches)
     assert np.iscomplexobj(field.values) == ("frequency" in cells)
     assert field.errors.dtype == float
     assert plan.shards_needed(read, 0.01, np.ones(cells.shape, bool)) > 2
@@ -90,7 +90,6 @@ def test_a_field_has_the_order_and_the_layers_of_its_cells():
     detector = mc.Detector("absorption", time=times, by_layer=True)
     tally = mc.simulate(LAYERED.for_montecarlo()[0], detector, **settings)
     np.testing.assert_array_equal(field.values, tally.mean[[2, 0]].T)
-    assert simulation.mask_of_tally(tally, cells, [True, False]).tolist() == [[False] * 3] * 2 + [[True] * 3]
     with pytest.raises(InputError, match="from 0 to 2"):
         simulation.simulate(LAYERED, Absorption(), Cells.grid(layer=[3]), **settings)
 
@@ -104,8 +103,8 @@ def test_a_shard_of_version_2_opens_and_merges_with_a_new_one():
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    np.savez(tmp_path / "new.npz", header=np.bytes_(json.dumps({"format_version": 3})))
-    with pytest.raises(InputError, match=r"format version 3.*upgrade"):
+    np.savez(tmp_path / "new.npz", header=np.bytes_(json.dumps({"format_version": 4})))
+    with pytest.raises(InputError, match=r"format version 4.*upgrade"):
         shards.load(tmp_path / "new.npz")
 
 
@@ -150,7 +149,7 @@ def test_more_photons_keep_all_shards_but_the_last(photons, more):
 def test_the_forecast_reaches_a_target_error():
     plan = shards.Plan(CASE, Fluence(), PLAN.cells, shard_photons=1000)
     done, tally = 1, plan.run(0).tally
-    while (needed := plan.shards_needed(tally, 0.03)) > done:
+    while (needed := plan.shards_needed(shards.Shard(tally, 0), 0.03)) > done:
         done, tally = needed, mc.merge([tally, *(plan.run(n).tally for n in range(done, needed))])
     assert done > 1
     assert 0.02 < tally.median_relative_error() <= 0.03
@@ -160,7 +159,7 @@ def test_runs_past_the_limits_are_refused():
     with pytest.raises(InputError, match="10000 shards"):
         PLAN.sizes(10**8)
     with pytest.raises(InputError, match="needs about"):
-        PLAN.shards_needed(PLAN.run(0).tally, 1e-6)
+        PLAN.shards_needed(PLAN.run(0), 1e-6)
     with pytest.raises(InputError, match="past the limit"):
         shards.Plan(Case.parse("endless", 1e-15, 10, "hg:0.9"), Fluence(), PLAN.cells)
 

@@ -17,6 +17,7 @@ _SPELT_OUT = {
     "ρ": "rho",
     "θ": "theta",
     "φ": "phi",
+    "τ": "tau",
     "σ": "sigma",
     "μ": "mu",
     "\N{MINUS SIGN}": "-",

@@ -3,6 +3,7 @@
 from typing import Any
 
 import ado
+from adobench.model.axes import AXES
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.observables import Observable
@@ -17,7 +18,7 @@ def solve_by_name(case: Case, observable: Observable, cells: Cells, **options: A
 def coordinates(cells: Cells, *names: str) -> dict[str, Any]:
     """The keywords by which `ado` takes these axes of the cells, or all of them."""
     return {
-        name: ado.Bins(lower, upper)
+        AXES[name].keyword or name: ado.Bins(lower, upper)
         if cells.is_binned(name)
         else lower.astype(int if name == "layer" else float)
         for name, (lower, upper) in cells.bounds.items()

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 
 from adobench.model.observables.absorption import Absorption
+from adobench.model.observables.correlation import Correlation
 from adobench.model.observables.escape import Reflectance, Transmittance
 from adobench.model.observables.fluence import Fluence
+from adobench.model.observables.mean_paths import MeanPaths
 from adobench.model.observables.observable import Observable
 from adobench.model.observables.radiance import Radiance
 from adobench.model.observables.specular import SpecularReflectance
+from adobench.model.observables.time_of_flight import MeanTime, TimeVariance
 
 OBSERVABLES: dict[str, Callable[..., Observable]] = {
     "fluence": Fluence,
@@ -16,6 +19,10 @@ OBSERVABLES: dict[str, Callable[..., Observable]] = {
     "transmittance": Transmittance,
     "specular reflectance": SpecularReflectance,
     "radiance": Radiance,
+    "mean_paths": MeanPaths,
+    "mean_time": MeanTime,
+    "time_variance": TimeVariance,
+    "correlation": Correlation,
 }
 
 __all__ = [

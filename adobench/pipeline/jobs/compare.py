@@ -23,6 +23,8 @@ def run(study: Study, name: str) -> None:
         exact, error = (
             solved[key].to_numpy().reshape(judged.cells.shape) for key in ("exact", "exact_error")
         )
+        if experiment.observable.is_mean:  # it is 0 where too few photons came to tell anything
+            error = np.where(judged.values == 0, np.abs(exact), error)
         verdict = judge(judged, exact, study.criteria, exact_error=error)
         title = f"{experiment.case.name}: Monte Carlo {experiment.subject}"
         record["finding"] = asdict(Finding.from_verdict(title, verdict))

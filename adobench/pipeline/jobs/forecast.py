@@ -14,9 +14,9 @@ from adobench.study.loading import Study
 def run(study: Study, goal: str, finished: str) -> None:
     asked = sharded_runs(study)[goal]
     assert asked.sampling.target_error is not None
-    tally = shards.merge([Path(file) for file in asked.shard_files(int(finished))]).tally
+    merged = shards.merge([Path(file) for file in asked.shard_files(int(finished))])
     shown = np.zeros(asked.plan.cells.shape, bool)
     shown[asked.experiment.shown] = True
-    needed = asked.plan.shards_needed(tally, asked.sampling.target_error, shown)
+    needed = asked.plan.shards_needed(merged, asked.sampling.target_error, shown)
     write_text(paths.FORECAST.format(goal=goal, shards=finished), f"{needed}\n")
     print(f"Forecast {asked}: {finished} of {needed} shards are finished")

@@ -8,6 +8,7 @@ import numpy as np
 
 from adobench.base.errors import InputError
 from adobench.base.text import Table, read_table
+from adobench.model.observables import Observable
 from adobench.readers import gridded
 from adobench.readers.gates import with_sum_of_gates
 from adobench.readers.quantities import observable_behind
@@ -56,8 +57,10 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
         )
     if given.grid:
         raise InputError(f"{path} has its coordinates in columns, so it takes no edges from flags")
+    if not given.quantity:  # means need other flags, and their noise is another
+        tallies = [tally for tally in tallies if not observable_behind(tally.quantity).is_mean] or tallies
     if column_of(table, NAMES["z"]) is not None:
-        tallies = [tally for tally in tallies if not observable_behind(tally.quantity).escapes] or tallies
+        tallies = [tally for tally in tallies if _has_depth(observable_behind(tally.quantity))] or tallies
     tallies = tallies or [_only_other_column(table, given)]
     if len(tallies) > 1 and given.quantity:
         tallies = [tally for tally in tallies if tally.quantity == given.quantity] or tallies[-1:]
@@ -80,6 +83,10 @@ def read(path: Path, input_file: Path | None, given: Setup) -> list[Recording]:
     return recordings
 
 
+def _has_depth(observable: Observable) -> bool:
+    return not observable.escapes or "depth" in observable.axes
+
+
 def _only_other_column(table: Table, given: Setup) -> TallyColumns:
     """Beside coordinates and errors, one column can only be the values, once the user says what they are."""
     taken = {*coordinate_columns(table), *error_columns(table)}
@@ -97,15 +104,16 @@ def _only_other_column(table: Table, given: Setup) -> TallyColumns:
 def _record(table: Table, tally: TallyColumns, setup: Setup, *, alone: bool) -> Recording:
     axes = _axes(table, setup)
     in_space = axes in _STEADY_SPACE and not setup.stack
-    if axes[:1] == ["rho"] and setup.source and not setup.source.is_axial:
+    escapes = observable_behind(setup.quantity).escapes
+    if axes[:1] == ["rho"] and setup.source and not setup.source.allows_rings(escaping=escapes):
         raise InputError(f"{table.path}: rho needs a source on the z axis and along it, not {setup.source}")
     is_complex = (tally.imaginary, tally.phase) != (None, None)
-    if ("frequency" in axes) != is_complex and not (is_complex and "fx" in axes):
+    if ("frequency" in axes) != is_complex and not (is_complex and {"fx", "fy"} & set(axes)):
         raise InputError(
             f"{table.path}: values at a frequency need a column frequency, and the columns real and imag, or "
             "amplitude and phase_lag"
         )
-    where = read_coordinates(table, axes, setup, guess_bins=not in_space)
+    where = read_coordinates(table, axes, setup, guess_bins=not (in_space or setup.detector_radius))
     notes = [*where.notes, *_count_layers_from_zero(table, where, setup)]
     rows = read_values(table, tally, where, setup, alone=alone)
     kept = _without_singular_rows(table, tally.main, rows.values, where)
@@ -127,11 +135,12 @@ def _axes(table: Table, setup: Setup) -> list[str]:
     observable = observable_behind(setup.quantity)
     columns = {axis: column_of(table, NAMES[axis]) for axis in observable.axes}
     found = {axis: column for axis, column in columns.items() if column is not None}
-    if observable.escapes and column_of(table, NAMES["z"]) is not None:
+    if not _has_depth(observable) and column_of(table, NAMES["z"]) is not None:
         raise InputError(f"{table.path}: the {observable.name} has no depth, but there is a column of z")
     spherical = "r" in found and not setup.stack and not found.keys() & {"x", "y", "z"}
     unused = {"rho" if spherical else "r"}
     if "rho" in found:
+        unused.add("rho" if setup.detector_radius and "separation" in found else "separation")
         unused |= {"x", "y"}
     if "z" in found:
         unused.add("layer")

@@ -17,20 +17,25 @@ NAMES = {
     "layer": ("layer",),
     "r": ("r", "radius"),
     "rho": ("rho", "r", "radius"),
+    "separation": ("separation", "sds", "rho", "r", "radius"),
     "x": ("x",),
     "y": ("y",),
     "fx": ("fx", "spatial frequency"),
+    "fy": ("fy",),
     "z": ("z", "depth"),
     "angle": ("angle", "exit angle", "theta", "alpha"),
     "time": ("time", "t"),
     "frequency": ("frequency", "freq"),
+    "depth": ("depth", "z"),
+    "delay": ("delay", "tau"),
 }
 _LOWER = ("min", "lo", "low", "lower", "inner", "start")
 _UPPER = ("max", "hi", "high", "upper", "outer", "end")
 _CENTRE = ("", "centre", "center", "mid")
-_LENGTHS = ("r", "rho", "x", "y", "z")
+_LENGTHS = ("r", "rho", "separation", "x", "y", "z", "depth")
 _ANGLES = {"deg": math.pi / 180, "rad": 1.0}
 _LATEST_TIME = 1e-6  # s
+_LATEST_DELAY = 1  # s
 _LOWEST_FREQUENCY = 1e3  # Hz
 
 
@@ -74,7 +79,7 @@ def read_coordinates(table: Table, axes: list[str], setup: Setup, *, guess_bins:
     sizes = dict(zip(spread, np.broadcast_to(setup.bin_size or 0, len(spread)).tolist(), strict=True))
     length = _shared_unit(table, [axis for axis in axes if axis in _LENGTHS], setup.length_unit, MILLIMETRES)
     time = _shared_unit(table, [axis for axis in axes if axis == "time"], setup.time_unit, SECONDS)
-    defaults = dict.fromkeys((*_LENGTHS, "fx"), length or "mm") | {"time": time or ""}
+    defaults = dict.fromkeys((*_LENGTHS, "fx", "fy"), length or "mm") | {"time": time or ""}
     along, notes = {}, []
     for axis in axes:
         guess = guess_bins and setup.bin_size is None and axis in sizes
@@ -123,9 +128,9 @@ def _read(table: Table, axis: str, default: str, size: float, guess: bool) -> tu
     for row in np.flatnonzero(printed.values < least - 1e-9 * np.abs(printed.values).max()):
         raise InputError(f"{table.place(row, column)}: {axis} < 0")
     if bins is None:
-        if axis == "angle":
+        if axis in ("angle", "depth"):
             raise InputError(
-                f"{where}: angles are tallied in bins; give angle_min and angle_max, or --bin-size"
+                f"{where}: {axis}s are tallied in bins; give {axis}_min and {axis}_max, or --bin-size"
             )
         points = np.maximum(printed.values, least) * factor
         return Coordinate(points, points), note
@@ -160,16 +165,17 @@ def _factor(table: Table, column: int, axis: str, default: str, values: np.ndarr
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
     if axis == "layer":
         return 1.0
-    if axis == "fx":
+    if axis in ("fx", "fy"):
         parsed = parse_unit(unit or f"1/{default}")
         if parsed is None or parsed[1:] != (-1, 0):
-            raise InputError(f"{where}: fx is in cycles per length, such as 1/mm, not {unit!r}")
+            raise InputError(f"{where}: {axis} is in cycles per length, such as 1/mm, not {unit!r}")
         return parsed.size
-    known = {"angle": _ANGLES, "time": SECONDS, "frequency": HERTZ}.get(axis, MILLIMETRES)
+    known = {"angle": _ANGLES, "time": SECONDS, "delay": SECONDS, "frequency": HERTZ}.get(axis, MILLIMETRES)
     if not (unit := unit or default):
         unit, doubtful, example = {
             "angle": ("deg", 0 < largest < 1.6, "(deg) or (rad)"),
             "time": ("s", largest > _LATEST_TIME, "(ns) or (ps), or give --time-unit"),
+            "delay": ("s", largest > _LATEST_DELAY, "(us) or (ms)"),
             "frequency": ("hz", 0 < largest < _LOWEST_FREQUENCY, "(MHz) or (GHz)"),
         }[axis]
         if doubtful:

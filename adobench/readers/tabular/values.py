@@ -12,6 +12,7 @@ from adobench.base.text.headings import parse_heading, simplified
 from adobench.base.text.numbers import digits
 from adobench.base.text.units import MILLIMETRES, SECONDS, parse_unit
 from adobench.model.axes import AXES
+from adobench.model.cells import Cells
 from adobench.readers.quantities import observable_behind, quantities
 from adobench.readers.recording import Setup
 from adobench.readers.tabular.axis_columns import Coordinates
@@ -22,6 +23,8 @@ _SYNONYMS = {
     "absorption": ("absorbed", "absorptance", "absorbance"),
     "reflectance": ("diffuse reflectance", "reflection", "rd"),
     "transmittance": ("total transmittance", "transmission", "tt"),
+    "correlation": ("g1",),
+    "mean_paths": ("mean path",),
 }
 #: These stand for the fluence only if no column has that name.
 _LOOSE = ("phi", "u", "f", "flux", "fluence rate", "value", "mean")
@@ -173,8 +176,8 @@ def _radians(table: Table, column: int) -> float:
 def _factor(table: Table, column: int, where: Coordinates, setup: Setup) -> np.ndarray | float:
     """What brings a column to mm and s."""
     quantity, text, label = setup.quantity, table.unit(column), table.label(column)
-    lengths = (quantity in ("fluence", "rate")) - sum(AXES[axis].lengths for axis in where.along)
-    times = -("time" in where.along)
+    observable, axes = observable_behind(quantity), Cells.at(**dict.fromkeys(where.along, 0))
+    lengths, times = observable.length_power(axes), observable.time_power(axes)
     if quantity == "energy":
         lengths = times = 0
     unit = parse_unit(text)
@@ -207,7 +210,7 @@ def _factor(table: Table, column: int, where: Coordinates, setup: Setup) -> np.n
     )
     # An open bin holds an integral, and so is not per unit of its axis.
     for axis, coordinate in where.along.items():
-        if quantity != "energy" and np.isinf(coordinate.upper).any():
+        if quantity != "energy" and not observable.is_mean and np.isinf(coordinate.upper).any():
             size = per_time if axis == "time" else per_length ** AXES[axis].lengths
             factor = factor * np.where(np.isinf(coordinate.upper), size, 1)
     return factor
@@ -219,5 +222,5 @@ def _size_of(text: str, known: dict[str, float]) -> float:
 
 
 def _spell(length: str, lengths: int, time: str, times: int) -> str:
-    above = length if lengths > 0 else "1"
+    above = length if lengths > 0 else time + f"^{times}" * (times > 1) if times > 0 else "1"
     return "/".join([above, *[f"{length}^{-lengths}"] * (lengths < 0), *[time] * (times < 0)])

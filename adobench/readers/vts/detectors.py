@@ -11,7 +11,7 @@ from adobench.base.errors import InputError
 from adobench.base.text.decoding import read_bytes
 from adobench.model.case import Case
 from adobench.model.cells import Cells
-from adobench.model.observables import OBSERVABLES, Observable, SpecularReflectance
+from adobench.model.observables import OBSERVABLES, Observable, Reflectance, SpecularReflectance
 from adobench.model.observables.fluence import absorption_coefficient
 from adobench.readers.arrays import MAX_INFLATED_BYTES, spell_shape
 from adobench.readers.scores import Scores, even_edges
@@ -55,6 +55,8 @@ def fewest_photons(headers: Iterable[Entries]) -> float:
 def read_detector(header: Entries, run: VtsRun, notes: list[str]) -> list[Scores]:
     """One tally, or two if it has time gates. What had to be assumed is added to `notes`."""
     kind, label = header.text("TallyType"), header.path.stem
+    if kind == "SurfaceFiber":
+        return [_surface_fibre(header, run)]
     if match := _TYPE.fullmatch(kind):
         quantity, words = match[1], match[2].split("And")
     elif kind in _TOTALS:
@@ -62,17 +64,9 @@ def read_detector(header: Entries, run: VtsRun, notes: list[str]) -> list[Scores
     else:
         raise CannotJudge(f"adobench has no exact solution for a detector of type {kind}")
     observable = _observable(header, quantity, run)
-    _require_symmetry(run.case, words)
+    _require_symmetry(run.case, words, escaping=observable.escapes)
     shape = tuple(_count(header, word) for word in words)
-    mean = _moment(header, "Mean", "", shape, words, notes)
-    errors = None
-    if header.flag("TallySecondMoment") and run.photons:
-        square = _moment(header, "SecondMoment", "_2", shape, words, notes).real
-        if (square < abs(mean) ** 2 * (1 - 1e-6)).any():
-            raise InputError(
-                f"{header.path} is inconsistent: a second moment is below the square of its mean"
-            )
-        errors = np.sqrt(np.maximum(square - abs(mean) ** 2, 0) / run.photons)
+    mean, errors = _mean_and_errors(header, run, shape, words, notes)
 
     along = {word: _coordinates(header, word, count) for word, count in zip(words, shape, strict=True)}
     sizes = run.power * _bin_sizes(along, quantity)
@@ -97,6 +91,36 @@ def read_detector(header: Entries, run: VtsRun, notes: list[str]) -> list[Scores
     return [scores.summed_over_time(), scores] if "time" in cells and run.has_infile else [scores]
 
 
+def _surface_fibre(header: Entries, run: VtsRun) -> Scores:
+    """VTS tests sin(angle) ≤ NA/N outside the tissue, whatever the index there. Its value is per mm²."""
+    source, outside, centre = run.case.source, run.case.stack.n_above, header.part("Center")
+    if min(radius := header.number("Radius"), index := header.number("N")) <= 0:
+        header.refuse("Radius" if radius <= 0 else "N", "must be above 0")
+    if run.cut:
+        raise CannotJudge(f"OuterRadius cuts the Gaussian beam short; {run.cut.advice}")
+    if not (aperture := header.number("NA", math.inf, finite=False) * outside / index) > 0:
+        raise CannotJudge("its aperture takes no light")
+    x, y = centre.number("X", 0), centre.number("Y", 0)
+    cells = Cells.grid(separation=[math.hypot(x, y)]) if source.is_axial else Cells.at(x=[x], y=[y])
+    mean, errors = _mean_and_errors(header, run, (), [], [])
+    observable = Reflectance(aperture if aperture < outside else None, radius)
+    return Scores(
+        header.path.stem, observable, cells, mean * run.power, None if errors is None else errors * run.power
+    )
+
+
+def _mean_and_errors(
+    header: Entries, run: VtsRun, shape: tuple[int, ...], words: list[str], notes: list[str]
+) -> tuple[np.ndarray, np.ndarray | None]:
+    mean = _moment(header, "Mean", "", shape, words, notes)
+    if not (header.flag("TallySecondMoment") and run.photons):
+        return mean, None
+    square = _moment(header, "SecondMoment", "_2", shape, words, notes).real
+    if (square < abs(mean) ** 2 * (1 - 1e-6)).any():
+        raise InputError(f"{header.path} is inconsistent: a second moment is below the square of its mean")
+    return mean, np.sqrt(np.maximum(square - abs(mean) ** 2, 0) / run.photons)
+
+
 def _observable(header: Entries, quantity: str, run: VtsRun) -> Observable:
     stack = run.case.stack
     if quantity in ("A", "Fluence"):
@@ -119,16 +143,16 @@ def _observable(header: Entries, quantity: str, run: VtsRun) -> Observable:
         return OBSERVABLES[_QUANTITIES[quantity]](None if is_open else aperture)
     if run.power != 1 or any(emitter.position[2] > 0 for emitter in run.case.source.emitters):
         raise CannotJudge("photons start inside, so none is mirrored")
-    if not (is_open or run.case.source.is_axial):
-        raise CannotJudge("its aperture may miss an oblique beam")
+    if not is_open and any(each.aperture or not each.is_axial for each in run.case.source.emitters):
+        raise CannotJudge("its aperture may miss light that came aslant")
     return SpecularReflectance()
 
 
-def _require_symmetry(case: Case, words: list[str]) -> None:
-    emitters = case.source.emitters
-    if set(words) - {"Angle"} and any(each.kind != "point" and any(each.direction[:2]) for each in emitters):
-        raise CannotJudge("for an oblique beam only totals and angles have an exact solution")
-    if {"Rho", "Fx"} & set(words) and not case.source.is_axial:
+def _require_symmetry(case: Case, words: list[str], *, escaping: bool) -> None:
+    is_oblique = any(each.kind != "point" and any(each.direction[:2]) for each in case.source.emitters)
+    if is_oblique and not escaping and {"Rho", "X", "Y", "Fx"} & set(words):
+        raise CannotJudge("under an oblique beam, the light inside has an exact solution only against depth")
+    if {"Rho", "Fx"} & set(words) and not case.source.allows_rings(escaping=escaping):
         raise CannotJudge("it needs a source on the z axis")
 
 

@@ -9,7 +9,7 @@ from adobench.model.cells import Cells
 from adobench.model.geometry import LIGHT_SPEED, Medium, Stack
 from adobench.model.observables import SpecularReflectance
 from adobench.model.phase import Phase
-from adobench.model.source import Emitter, Source
+from adobench.model.source import ALONG_Z, ORIGIN, Emitter, Source
 from adobench.model.spelling import Vector
 from adobench.readers.optics import layer_of, plain_stack
 from adobench.readers.recording import Setup, in_mm
@@ -20,7 +20,14 @@ _UNIT_LENGTH = 1e-2  # a vector that is this near to it was only rounded
 _WAIST_PER_FWHM = 1 / math.sqrt(2 * math.log(2))
 # VTS stops a photon after this many seconds or collisions.
 _LONGEST_TIME, _MOST_COLLISIONS = 280e-9, 300_000
-_SOURCES = ("DirectionalPoint", "IsotropicPoint", "CustomPoint", "DirectionalCircular", "CustomCircular")
+_SOURCES = (
+    "DirectionalPoint",
+    "IsotropicPoint",
+    "CustomPoint",
+    "DirectionalCircular",
+    "CustomCircular",
+    "LambertianCircular",
+)
 
 
 def read_infile(infile: Entries) -> tuple[Setup, float, list[str]]:
@@ -32,7 +39,10 @@ def read_infile(infile: Entries) -> tuple[Setup, float, list[str]]:
         infile.refuse("N", "must be at least 1")
     stack = _stack(infile.part("TissueInput"))
     source = infile.part("SourceInput")
-    emitter, entered = _placed(source, _emitter(source), stack)
+    if source.text("SourceType") == "LambertianCircular":
+        emitter, entered = _fibre(source, stack), False
+    else:
+        emitter, entered = _placed(source, _emitter(source), stack)
     setup = Setup(stack=stack, source=Source((emitter,)), photons=photons, gate=_gate(stack))
     notes = _direction_notes(source)
     if (weighting := options.text("AbsorptionWeightingType", "").lower()) in ("discrete", "continuous"):
@@ -48,7 +58,13 @@ def read_infile(infile: Entries) -> tuple[Setup, float, list[str]]:
 
 
 def _stack(tissue: Entries) -> Stack:
-    if (kind := tissue.text("TissueType")) != "MultiLayer":
+    if (kind := tissue.text("TissueType")) == "MultiLayerWithSurfaceFiber":
+        tissue.refuse(
+            "TissueType",
+            f"is {kind}, whose face reflects differently under the fibre. That has no exact solution: use "
+            "MultiLayer, with the fibre's index above it",
+        )
+    if kind != "MultiLayer":
         tissue.refuse(
             "TissueType", f"is {kind}, which is not flat layers; only MultiLayer has an exact solution"
         )
@@ -118,6 +134,35 @@ def _emitter(source: Entries) -> Emitter:
     if shape != "Gaussian":
         profile.refuse("SourceProfileType", f"is {shape}; only Flat and Gaussian have an exact solution")
     return replace(beam, kind="gaussian", size=_WAIST_PER_FWHM * profile.number("BeamDiaFWHM", 1))
+
+
+def _fibre(source: Entries, stack: Stack) -> Emitter:
+    polar, around = (source.part(f"{name}AngleEmissionRange") for name in ("Polar", "Azimuthal"))
+    turn = abs(around.number("Stop", 2 * math.pi) - around.number("Start", 0))
+    region = source.number("InitialTissueRegionIndex", 0)
+    for key, is_right, wanted in [
+        ("LambertOrder", source.number("LambertOrder", 1) == 1, "1"),
+        ("InnerRadius", not source.number("InnerRadius", 0), "0"),
+        ("SourceProfile", source.part("SourceProfile").text("SourceProfileType", "Flat") == "Flat", "Flat"),
+        ("PolarAngleEmissionRange", not polar.number("Start", 0), "a range from 0"),
+        ("AzimuthalAngleEmissionRange", math.isclose(turn, 2 * math.pi, rel_tol=1e-3), "a whole turn"),
+        (
+            "NewDirectionOfPrincipalSourceAxis",
+            _direction(source.part("NewDirectionOfPrincipalSourceAxis")) == ALONG_Z,
+            "+z",
+        ),
+        ("TranslationFromOrigin", _position(source.part("TranslationFromOrigin")) == ORIGIN, "0"),
+        (
+            "BeamRotationFromInwardNormal",
+            not source.part("BeamRotationFromInwardNormal").number("Theta", 0),
+            "0",
+        ),
+        ("InitialTissueRegionIndex", region == 0 or (region == 1 and stack.media[0].n == stack.n_above), "0"),
+    ]:
+        if not is_right:
+            source.refuse(key, f"must be {wanted}: the exact solution is for a fibre on the top face")
+    aperture = stack.n_above * math.sin(min(polar.number("Stop", math.pi / 2), math.pi / 2))
+    return Emitter("fibre", source.number("OuterRadius", 1), aperture=aperture)
 
 
 def _position(point: Entries) -> Vector:

@@ -45,6 +45,7 @@ def _physics(case: Case) -> list[Any]:
         found += [
             each.kind,
             each.size,
+            each.aperture,
             each.power,
             *each.position,
             *np.divide(each.direction, math.hypot(*each.direction)),
