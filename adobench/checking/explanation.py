@@ -37,7 +37,10 @@ def details(judgement: Judgement, *, with_case: bool = False) -> list[str]:
         f"{np.count_nonzero(include):,} of {include.size:,} {cells.noun}" if cells.bounds else "the total"
     )
     compared = f"Compared {compared}" + f" with {comparison.case}" * with_case
-    if cells.bounds and not cells.are_points and not comparison.observable.is_signed(cells):
+    holds_light = not (
+        cells.are_points or comparison.observable.is_signed(cells) or comparison.observable.is_mean
+    )
+    if cells.bounds and holds_light:
         verb = "absorb" if comparison.observable.lengths else "hold"
         compared += f"; they {verb} {percent(judgement.light)} of the light"
     lines = [f"{compared}.", *(f"Left out {count:,}: {why}." for why, count in comparison.left_out.items())]
@@ -73,7 +76,7 @@ def tally_lines(
 def tally_name(recording: Recording) -> str:
     """Such as `Rd_r (reflectance against rho)`."""
     axes = ", ".join(recording.field.cells.bounds)
-    name = recording.observable.name
+    name = recording.observable.words
     meaning = f"{name} against {axes}" if axes else f"total {name}"
     return f"{recording.label} ({meaning})" if recording.label else meaning
 

@@ -26,7 +26,7 @@ class Judgement:
     def light(self) -> float:
         """The share of the incident light that its compared cells hold; infinite if that has no meaning."""
         comparison = self.comparison
-        if comparison.field.cells.are_points:
+        if comparison.field.cells.are_points or comparison.observable.is_mean:
             return np.inf
         return comparison.light(comparison.include)
 

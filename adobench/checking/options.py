@@ -12,9 +12,10 @@ from adobench.model.axes import AXES
 from adobench.model.cells import Cells
 from adobench.model.coordinates import parse_axis
 from adobench.model.geometry import Layer, Stack
+from adobench.model.observables.settings import SETTINGS
 from adobench.model.phase import Phase
 from adobench.model.source import Source
-from adobench.model.spelling import parse_frequency, parse_number, parse_time
+from adobench.model.spelling import parse_number, parse_time, parser_of
 from adobench.readers.arrays import check_size
 from adobench.readers.recording import Setup
 from adobench.statistics.verdict import Criteria
@@ -22,7 +23,21 @@ from adobench.statistics.verdict import Criteria
 #: The options that give an array's axes, in the order in which it must have them.
 GRID_OPTIONS = {
     f"{axis}_edges" if AXES[axis].measure else axis: axis
-    for axis in ("r", "rho", "x", "y", "fx", "z", "angle", "time", "frequency")
+    for axis in (
+        "r",
+        "rho",
+        "separation",
+        "x",
+        "y",
+        "fx",
+        "fy",
+        "z",
+        "angle",
+        "time",
+        "frequency",
+        "depth",
+        "delay",
+    )
 }
 
 
@@ -93,6 +108,7 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "gate": _gate,
     "shape": _shape,
     "bin_size": _sizes,
+    **{name: setting.parse for name, setting in SETTINGS.items() if name not in _NUMBERS},
 }
 OPTIONS = tuple(_PARSERS)
 
@@ -125,7 +141,7 @@ def parse_options(options: Mapping[str, Any]) -> tuple[Setup, Criteria]:
 def _axis(value: Any, name: str) -> np.ndarray:
     """Angles are given in degrees. Edges may end with inf."""
     if isinstance(value, str):
-        parse = {"time_edges": parse_time, "frequency": parse_frequency}.get(name, parse_number)
+        parse = parser_of(GRID_OPTIONS[name])
         closed = value.strip().removesuffix(",inf")
         value = np.append(parse_axis(closed, name, parse), [np.inf] * (closed != value.strip()))
     try:

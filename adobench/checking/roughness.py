@@ -113,7 +113,7 @@ def cell_quanta(comparison: Comparison) -> np.ndarray | None:
 def _has_theory(comparison: Comparison) -> bool:
     cells = comparison.field.cells
     inside = cells.are_voxels or cells.are_rings or cells.are_bins_of("z")
-    return cells.is_grid and (comparison.observable.escapes or inside)
+    return cells.is_grid and (comparison.observable.escapes or inside) and not comparison.observable.is_mean
 
 
 def _without_gaps(comparison: Comparison) -> Comparison:
@@ -230,8 +230,9 @@ def _contrast_share(case: Case, size: np.ndarray, rank: int, order: int) -> np.n
 def curve_roughness(comparison: Comparison) -> tuple[np.ndarray, float] | None:
     """For cells that are no grid: each one's scatter, and the multiple of it that neighbours may share."""
     cells, include = comparison.field.cells, comparison.include & (np.abs(comparison.exact) > 1e-290)
-    # Along fx or frequency every point has the same photons, so their noise is smooth and shows no scatter.
-    if (count := np.count_nonzero(include)) < 4 or comparison.unmodulated is not None:
+    # Along fx, frequency or delay every point has the same photons, so their noise shows no scatter.
+    is_smooth = comparison.unmodulated is not None or comparison.observable.is_mean
+    if (count := np.count_nonzero(include)) < 4 or is_smooth:
         return None
     places = [np.broadcast_to(cells.centres(name), cells.shape)[include] for name in cells.bounds]
     places.sort(key=lambda along: -np.unique(along).size)

@@ -3,12 +3,13 @@
 import argparse
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
+from ado import Estimate
 from adobench.base.errors import InputError
 from adobench.commands._options import flag, given, print_csv
 from adobench.engines.exact import exact
@@ -16,28 +17,37 @@ from adobench.model.case import Case
 from adobench.model.cells import Bounds, Cells
 from adobench.model.coordinates import AXIS_FORMS, check_count, parse_axis
 from adobench.model.observables import Observable
-from adobench.model.spelling import parse_frequency, parse_number, parse_time
+from adobench.model.spelling import parser_of
 
 # In the order of the columns. The last that is given runs fastest.
 _FLAGS = {
     "rho": "distance from the z axis in mm, along +x",
     "rho_edges": "for the mean over rings, in mm",
+    "x": "with --y, points of the face, in mm",
     "x_edges": "with --y-edges, for the mean over pixels, in mm",
+    "y": "see --x",
     "y_edges": "see --x-edges",
     "fx": "spatial frequency in cycles/mm",
+    "fy": "the same along y",
     "z": "z in mm",
     "z_edges": "for the mean over slices of depth, in mm",
     "angle_edges": "for the mean per steradian over exit angles, in degrees from the outward normal",
     "time": "time after a pulse, such as 0.5ns",
     "time_edges": "for the mean over time gates, such as 0:2ns:21",
     "frequency": "modulation frequency, such as 100MHz",
+    "depth_edges": "for the path within each bin of depth, in mm",
+    "delay": "delay of the correlation, such as 10us",
 }
 IN_TIME = ("time", "time_edges", "frequency")
-_RIVALS = (("rho", "rho_edges", "x_edges", "fx"), ("z", "z_edges"), IN_TIME)
-_PARSERS = {"time": parse_time, "time_edges": parse_time, "frequency": parse_frequency}
+_ACROSS = ("rho", "rho_edges", "x", "x_edges")
+_RIVALS = ((*_ACROSS, "fx"), (*_ACROSS, "fy"), ("z", "z_edges"), IN_TIME)
 SIGN_CONVENTION = (
     "real + i imag = amplitude exp(-i phase_lag) is the integral of the pulse response times "
     "exp(-2 pi i frequency t) over t. So a delay is a positive lag, which is wrapped into -180 to 180 degrees"
+)
+_SPATIAL_CONVENTION = (
+    "real + i imag = amplitude exp(-i phase_lag) is the integral over the face of the light times "
+    "exp(-2 pi i (fx x + fy y)). So a shift towards +x is a positive lag, in degrees"
 )
 
 
@@ -61,6 +71,12 @@ def print_exact(
     case: Case, observable: Observable, dimensions: Sequence[Dimension], *, heading: str = "", **options: Any
 ) -> None:
     """A row for every combination of the dimensions. `options` are those of `exact`."""
+    columns, bounds = combined(dimensions)
+    print_values(columns, heading or observable.name, exact(case, observable, Cells(bounds), **options))
+
+
+def combined(dimensions: Sequence[Dimension]) -> tuple[dict[str, np.ndarray], dict[str, Bounds]]:
+    """Their columns and their bounds, with an array axis for each dimension."""
     check_count(math.prod(each.size for each in dimensions), "the coordinates")
     columns: dict[str, np.ndarray] = {}
     bounds: dict[str, Bounds] = {}
@@ -68,17 +84,28 @@ def print_exact(
         along = (slice(None), *[None] * (len(dimensions) - number))
         columns |= {name: values[along] for name, values in dimension.columns.items()}
         bounds |= {name: (lower[along], upper[along]) for name, (lower, upper) in dimension.bounds.items()}
-    result = exact(case, observable, Cells(bounds), **options)
-    values = {heading or observable.name: result.value}
-    if "frequency" in bounds:
-        print(f"adobench: {SIGN_CONVENTION}", file=sys.stderr)
+    return columns, bounds
+
+
+def print_values(columns: Mapping[str, np.ndarray], heading: str, estimate: Estimate) -> None:
+    shape = np.broadcast_shapes(*(column.shape for column in columns.values()))
+    result = Estimate(np.reshape(estimate.value, shape), np.reshape(estimate.error, shape))
+    values = {heading: result.value}
+    if "frequency" in columns or np.iscomplexobj(result.value):
+        print(
+            f"adobench: {SIGN_CONVENTION if 'frequency' in columns else _SPATIAL_CONVENTION}", file=sys.stderr
+        )
         values = {
             "real": result.value.real,
             "imag": result.value.imag,
             "amplitude": np.abs(result.value),
             "phase_lag_deg": 0.0 - np.angle(result.value, deg=True),  # which is never -0.0
         }
-    print_csv(columns | values | {"error": result.error})
+    print_csv({**columns, **values, "error": result.error})
+
+
+def flags_along(axes: Collection[str]) -> list[str]:
+    return [name for name in _FLAGS if name.removesuffix("_edges") in axes]
 
 
 def add_coordinate_arguments(parser: argparse.ArgumentParser, *names: str) -> argparse._ArgumentGroup:
@@ -87,7 +114,7 @@ def add_coordinate_arguments(parser: argparse.ArgumentParser, *names: str) -> ar
         f"Each is {AXIS_FORMS}, and every combination is printed. One that is left out is integrated over. "
         "Edges may end with ,inf for a last bin that holds the integral, not the mean.",
     )
-    for name in (*names, *IN_TIME):
+    for name in dict.fromkeys((*names, *IN_TIME)):
         group.add_argument(flag(name), metavar="EDGES" if "edges" in name else None, help=_FLAGS[name])
     return group
 
@@ -98,6 +125,8 @@ def dimensions_from(arguments: argparse.Namespace) -> list[Dimension]:
         refuse_together(name for name in rivals if name in texts)
     if ("x_edges" in texts) != ("y_edges" in texts):
         raise InputError("pixels need both --x-edges and --y-edges")
+    if ("x" in texts) != ("y" in texts):
+        raise InputError("points of the face need both --x and --y")
     return [(_bins if "edges" in name else _values)(name, text) for name, text in texts.items()]
 
 
@@ -108,13 +137,13 @@ def refuse_together(names: Iterable[str]) -> None:
 
 
 def _values(name: str, text: str) -> Dimension:
-    return Dimension.at(**{name: parse_axis(text, flag(name), _PARSERS.get(name, parse_number))})
+    return Dimension.at(**{name: parse_axis(text, flag(name), parser_of(name))})
 
 
 def _bins(name: str, text: str) -> Dimension:
     start, comma, last = text.rpartition(",")
     is_open = bool(comma) and last.strip().lower() == "inf"
-    edges = parse_axis(start if is_open else text, flag(name), _PARSERS.get(name, parse_number))
+    edges = parse_axis(start if is_open else text, flag(name), parser_of(name.removesuffix("_edges")))
     edges = np.append(edges, [np.inf] * is_open)
     axis = name.removesuffix("_edges")
     if edges.size < 2 or (np.diff(edges) <= 0).any():

@@ -3,7 +3,7 @@
 import argparse
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from adobench.base.errors import InputError
 from adobench.model.case import Case
 from adobench.model.geometry import LAYER_FORM, Layer, Medium, Stack
+from adobench.model.observables.settings import SETTINGS
 from adobench.model.phase import PHASE_FORMS, Phase
 from adobench.model.source import SOURCE_FORMS, Source
 from adobench.model.spelling import parse_number
@@ -31,15 +32,20 @@ def number(flag: str) -> Callable[[str], float]:
     return parse
 
 
-def add_case_arguments(parser: argparse.ArgumentParser, *, layers: bool = True) -> None:
+def add_case_arguments(parser: argparse.ArgumentParser, *, layers: bool = True, lists: bool = False) -> None:
+    """With `lists`, the medium's numbers stay text."""
+
+    def kind(name: str) -> Callable[[str], Any]:
+        return str if lists else number(name)
+
     group = parser.add_argument_group("medium and source")
     add = group.add_argument
-    add("--mua", type=number("--mua"), required=not layers, help="absorption coefficient in 1/mm")
-    add("--mus", type=number("--mus"), required=not layers, help="scattering coefficient in 1/mm")
+    add("--mua", type=kind("--mua"), required=not layers, help="absorption coefficient in 1/mm")
+    add("--mus", type=kind("--mus"), required=not layers, help="scattering coefficient in 1/mm")
     phase = group.add_mutually_exclusive_group()
     phase.add_argument("--phase", help=f"one of {PHASE_FORMS}")
-    phase.add_argument("--g", type=number("--g"), help="short for --phase hg:G")
-    add("--n", type=number("--n"), metavar="INDEX", help="refractive index (default: 1)")
+    phase.add_argument("--g", type=kind("--g"), help="short for --phase hg:G")
+    add("--n", type=kind("--n"), metavar="INDEX", help="refractive index (default: 1)")
     add(
         "--source",
         default="pencil",
@@ -62,6 +68,11 @@ def add_stack_arguments(parser: argparse._ActionsContainer) -> None:
     )
     add("--n-above", metavar="INDEX", help="refractive index above the top face (default: 1)")
     add("--n-below", metavar="INDEX", help="refractive index below the bottom face (default: 1)")
+
+
+def add_setting_arguments(parser: argparse._ActionsContainer, names: Collection[str]) -> None:
+    for name in filter(names.__contains__, SETTINGS):
+        parser.add_argument(flag(name), metavar=SETTINGS[name].metavar, help=SETTINGS[name].help)
 
 
 def case_from(arguments: argparse.Namespace, *, surface: bool = False) -> Case:

@@ -8,8 +8,9 @@ from adobench.base.text.units import MILLIMETRES, SECONDS
 from adobench.checking.api import judge_files
 from adobench.checking.examine import diagnosed
 from adobench.checking.options import GRID_OPTIONS, OPTIONS
-from adobench.commands._options import add_stack_arguments, flag
+from adobench.commands._options import add_setting_arguments, add_stack_arguments, flag
 from adobench.model.coordinates import AXIS_FORMS
+from adobench.model.observables.settings import SETTINGS
 from adobench.model.phase import PHASE_FORMS
 from adobench.model.source import SOURCE_FORMS
 from adobench.readers import READERS
@@ -61,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--source", help=f"one of {SOURCE_FORMS}. In mm; without at= or along= the file's are kept")
     add("--n", metavar="INDEX", help="refractive index")
     add_stack_arguments(problem)
-    add("--aperture", metavar="NA", help="only light that left with n sin(angle) up to this was counted")
+    add_setting_arguments(problem, SETTINGS)
 
     add = parser.add_argument_group("the result; each flag overrides the files").add_argument
     add("--quantity", choices=quantities(), help=_spell(quantities()))

@@ -17,6 +17,8 @@ COMMANDS = {
     "reflectance": "print the exact reflectance of a half-space, a slab or layers as CSV",
     "transmittance": "print the exact transmittance of a slab or layers as CSV",
     "absorption": "print the exact absorption in a half-space, a slab or layers as CSV",
+    "measure": "print the exact g1, mean paths, or mean or variance of the time of flight as CSV",
+    "tabulate": "print exact values over a grid of optical properties as CSV",
     "radiance": "print the exact radiance, or the net flux, as CSV",
     "check": "test another Monte Carlo code's output against the exact solution",
     "suite": "write the standard problems for a code, run it on them, and give it a scorecard",

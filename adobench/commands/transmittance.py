@@ -11,11 +11,11 @@ from adobench.model.observables import (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_escape_arguments(parser)
+    add_escape_arguments(parser, Transmittance())
 
 
 def run(arguments: argparse.Namespace) -> int:
     if not given(arguments, "thickness", "layer"):
         raise InputError("a half-space has no transmittance: give --thickness, or --layer")
-    print_escape(arguments, Transmittance(arguments.aperture))
+    print_escape(arguments, Transmittance())
     return 0

@@ -9,6 +9,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import adobench
+import montecarlo
 from adobench import InputError
 from adobench.checking.comparison import compare
 from adobench.engines.simulation import simulate_together
@@ -153,7 +155,7 @@ def test_photons_that_start_inside_the_face_have_entered(folder, written, read):
     assert "RSpecular" not in found
     edit(folder / "run.txt", "SourceInput", Direction={"Ux": 0.6, "Uy": 0, "Uz": 0.8})
     found = read(folder)
-    assert set(found) == {"RDiffuse", "ATotal", "TOfAngle"}
+    assert set(DETECTORS) - set(found) == {"AOfRhoAndZ", "FluenceOfFxAndZ"}
     assert found["ATotal"].case.source.emitters[0].direction[0] == pytest.approx(0.6 * 1.4)
 
 
@@ -303,3 +305,37 @@ def test_the_wrong_solid_angle_of_t_is_undone_aloud(folder, read):
     assert (
         "VTS divides TOfAngle by the solid angles of bins that start at 0" in read(folder)["ATotal"].notes[1]
     )
+
+
+FIBRE = {
+    "SourceType": "LambertianCircular",
+    "OuterRadius": 0.2,
+    "LambertOrder": 1,
+    "PolarAngleEmissionRange": {"Start": 0, "Stop": math.asin(0.6)},
+    "AzimuthalAngleEmissionRange": {"Start": 0, "Stop": 2 * math.pi},
+}
+
+
+def test_a_probe_of_two_fibres(tmp_path, read):
+    """VTS takes NA/N for the sine of the angle outside, and divides by the area of the disc."""
+    case = replace(CASE, source=Source.parse("fibre:0.2:0.6"))
+    stack, source = case.for_montecarlo()
+    disc = montecarlo.Detector("reflectance", x=[0.3], y=[-0.4], detector_radius=0.5, aperture=0.8)
+    mean = montecarlo.simulate(stack, disc, source=source, photons=PHOTONS, batches=2, seed=0).mean.item()
+    header = {
+        "TallyType": "SurfaceFiber",
+        "Center": {"X": 0.3, "Y": -0.4},
+        "Radius": 0.5,
+        "N": 1.5,
+        "NA": 1.2,
+    }
+    (tmp_path / "run.txt").write_text(json.dumps(infile(["SurfaceFiber"]) | {"SourceInput": FIBRE}))
+    for factor, status in (1, "pass"), (1.4, "fail"):
+        (tmp_path / "SurfaceFiber.txt").write_text(json.dumps(header | {"Mean": factor * mean}))
+        assert adobench.check_files(tmp_path, resolution=0.3).status == status
+    edit(tmp_path / "run.txt", "SourceInput", LambertOrder=2)
+    with pytest.raises(InputError, match="LambertOrder must be 1"):
+        read(tmp_path)
+    edit(tmp_path / "run.txt", "TissueInput", TissueType="MultiLayerWithSurfaceFiber")
+    with pytest.raises(InputError, match="reflects differently under the fibre"):
+        read(tmp_path)

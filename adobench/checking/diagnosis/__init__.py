@@ -27,6 +27,8 @@ def diagnose(judgements: Sequence[Judgement]) -> Diagnosis:
     if recording.known_fault:
         cause = Cause("known fault", recording.known_fault)
         return Diagnosis([cause], [], f"Likely cause: {cause}.")
+    if recording.observable.is_mean:  # the mistakes that are known are those of tallies of light
+        return Diagnosis()
     evidence = Evidence(judgements)
     causes = find_causes(evidence)
     if 0 < len(causes) <= _MOST_CAUSES:

@@ -48,7 +48,7 @@ def suspects(evidence: Evidence) -> Iterator[Suspect]:
 
 
 def _within(exhibit: Exhibit, aperture: float) -> Exhibit:
-    observable = OBSERVABLES[exhibit.comparison.observable.name](aperture if aperture < np.inf else None)
+    observable = exhibit.comparison.observable.with_settings(aperture=aperture if aperture < np.inf else None)
     other = replace(exhibit, recording=replace(exhibit.recording, observable=observable))
     return resolved(other, exhibit.recording.case)
 
