@@ -28,7 +28,8 @@ from adobench.readers.recording import Recording, Setup
 from adobench.statistics.verdict import Criteria, Status
 from adobench.suite.exact_values import StoredSolver
 from adobench.suite.for_table import statement, statement_text
-from adobench.suite.problems import PROBLEMS, Problem
+from adobench.suite.problems import PROBLEMS as ALL_PROBLEMS
+from adobench.suite.problems import Problem
 from adobench.suite.seeds import FEWEST_RUNS, split_statement
 from adobench.suite.suspects import find_suspects
 
@@ -42,7 +43,8 @@ STYLES = {
 _DRAWS = 100  # suites that are put together from the runs of all the others
 DEAR = (8, 12, 13, 14)  # they take most of the time, so short of the full effort they get a quarter
 _SECOND_TRIES = 12
-CRITERIA = Criteria().shared_by(len(PROBLEMS))
+CRITERIA = Criteria().shared_by(len(ALL_PROBLEMS))
+PROBLEMS = ALL_PROBLEMS[:36]  # the walk has no fibre and no pixels
 
 
 @cache

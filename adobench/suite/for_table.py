@@ -34,7 +34,9 @@ class AnyCode(Code):
         case = problem.case
         given: dict[str, Any] = {"stack": case.stack} if case.is_layered else vars(case.medium)
         photons = read_statement(problem, input_file)["photons"]
-        recordings = read_result(result, None, Setup(**given, source=case.source, photons=photons))
+        recordings = read_result(
+            result, None, Setup(**given, **problem.observable.settings, source=case.source, photons=photons)
+        )
         if not any(is_own_tally(problem, each.observable, each.field.cells) for each in recordings):
             found, cells = recordings[-1], recordings[-1].field.cells
             raise InputError(
@@ -84,6 +86,8 @@ def statement(problem: Problem) -> dict[str, Any]:
     source: dict[str, Any] = {"kind": emitter.kind}
     if emitter.size:
         source["waist" if emitter.kind == "gaussian" else "radius"] = emitter.size
+    if emitter.aperture:
+        source["aperture"] = emitter.aperture
     if not case.source.is_axial:
         source["direction"] = list(emitter.direction)
     along = {}
@@ -99,6 +103,7 @@ def statement(problem: Problem) -> dict[str, Any]:
         "photons": problem.photons,
         "seed": problem.seed,
         "quantity": problem.observable.name,
+        **{name: value for name, value in problem.observable.settings.items() if value},
         **along,
         "output": f"{problem.stem}.csv",
         "header": header(problem),

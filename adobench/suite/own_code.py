@@ -14,13 +14,21 @@ import numpy as np
 import montecarlo
 from adobench.base.files import write_text
 
-_AXES = {"rho": 1, "fx": 1, "z": 1, "angle": math.pi / 180, "time": 1e-9}  # to montecarlo's units
+_AXES = {
+    "rho": 1,
+    "x": 1,
+    "y": 1,
+    "fx": 1,
+    "z": 1,
+    "angle": math.pi / 180,
+    "time": 1e-9,
+}  # to montecarlo's units
 
 
 def result_text(problem: dict[str, Any], seed: int | None = None) -> str:
     along = {name: problem[key] for name in _AXES for key in (f"{name}_edges", name) if key in problem}
     axes: dict[str, Any] = {name: np.multiply(values, _AXES[name]) for name, values in along.items()}
-    detector = montecarlo.Detector(problem["quantity"], **axes)
+    detector = montecarlo.Detector(problem["quantity"], aperture=problem.get("aperture"), **axes)
     photons, seed = int(problem["photons"]), problem.get("seed", 1) if seed is None else seed
     tally = montecarlo.simulate(
         _geometry(problem), detector, source=_source(problem), photons=photons, seed=seed
@@ -52,6 +60,8 @@ def _source(problem: dict[str, Any]) -> Any:
         return montecarlo.GaussianBeam(source["waist"])
     if source["kind"] == "flat-top":
         return montecarlo.FlatTopBeam(source["radius"])
+    if source["kind"] == "fibre":
+        return montecarlo.Fibre(source["radius"], source["aperture"])
     if source["kind"] == "point":
         return montecarlo.IsotropicPoint()
     return montecarlo.PencilBeam(direction=source.get("direction", (0, 0, 1)))

@@ -73,6 +73,8 @@ class Problem:
         top = 0 if self.case.is_layered else -self.depth
         along = {
             "rho": even_edges(0, self.step, self.bins(self.radius)),
+            "x": even_edges(-self.radius, self.step, self.bins(2 * self.radius)),
+            "y": even_edges(self.step / 2, self.step, self.bins(self.radius)),  # beside the beam's sharp peak
             "z": even_edges(top, self.step, self.bins(self.depth - top)),
             "angle": np.linspace(0, math.pi / 2, ANGLE_BINS + 1),
             "time": np.array(self.times),
@@ -98,6 +100,7 @@ _MILLIONS_FOR_ONE_PERCENT = {
     10: 3, 11: 1.5, 12: 3.9, 13: 2.7, 14: 5, 15: 2, 16: 3.3, 17: 2.2, 18: 2.5,
     19: 1.5, 20: 2.1, 21: 1.5, 22: 2.9, 23: 2.5, 24: 1.2, 25: 1.5, 26: 1.2, 27: 3.6,
     28: 1.6, 29: 3.2, 30: 2.4, 31: 3, 32: 0.4, 33: 1.3, 34: 1, 35: 2.4, 36: 1.3,
+    37: 6, 38: 5,
 }
 PROBLEMS = (
     Problem(
@@ -318,6 +321,18 @@ PROBLEMS = (
         case=_layers("mua=0.2,mus=3,g=0.5,n=1.3,thickness=0.5", "mua=0.9,mus=4,g=0.5,n=1.5,thickness=1.2"),
         observable=Fluence(), axes=("z",), step=0.1, radius=3, depth=1.7, photons=2_000_000,
         needs="the fluence in layers",
+    ),
+    Problem(
+        number=37, name="fibre", exposes="the launch from a fibre, and the aperture of one that collects",
+        case=_layers("mua=0.2,mus=5,g=0.3,n=1.35,thickness=1", source="fibre:0.4:0.9", above=1.5),
+        observable=Reflectance(aperture=1.1), axes=("rho",), step=0.2, radius=2.4, depth=1, photons=6_000_000,
+        needs="a fibre, and an aperture",
+    ),
+    Problem(
+        number=38, name="oblique-pixels", exposes="the shift of the light under a beam tilted in x and y",
+        case=_layers("mua=0.3,mus=4,g=0.4,n=1.3,thickness=1", source="pencil:along=0.64,0.48,0.6"),
+        observable=Reflectance(), axes=("x", "y"), step=1, radius=2, depth=1, photons=5_000_000,
+        needs="a source with a direction, and pixels",
     ),
 )
 # fmt: on
