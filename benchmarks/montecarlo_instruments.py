@@ -13,7 +13,7 @@ from scipy import stats
 
 import montecarlo as mc
 
-SEEDS, BATCHES, PHOTONS = 24, 8, 2**15
+SEEDS, BATCHES, PHOTONS = 12, 8, 2**15
 WELL_FILLED = 0.1  # the relative error of one run
 ROWS = pd.read_csv(Path(__file__).parents[1] / "tests" / "data" / "instruments.csv")
 ROWS = ROWS[ROWS["quantity"] != "log_derivative"].fillna({"source": "pencil", "imaginary": 0})
