@@ -14,7 +14,7 @@ from scipy import stats
 import montecarlo as mc
 
 SEEDS, BATCHES, PHOTONS = 12, 8, 2**15
-WELL_FILLED = 0.1  # the relative error of one run
+WELL_FILLED = 0.2  # the relative error of one run
 ROWS = pd.read_csv(Path(__file__).parents[1] / "tests" / "data" / "instruments.csv")
 ROWS = ROWS[ROWS["quantity"] != "log_derivative"].fillna({"source": "pencil", "imaginary": 0})
 GROUPS = {
@@ -79,6 +79,8 @@ def summary(rows: pd.DataFrame) -> str:
     runs = [list(compared(rows, photons=PHOTONS, batches=BATCHES, seed=seed)) for seed in range(SEEDS)]
     value, error, reference = np.moveaxis(runs, -1, 0)
     filled = np.median(error, axis=0) < WELL_FILLED * abs(reference[0])
+    if not filled.any():
+        return f"0 of {filled.size} | | |"
     miss, error = (value - reference)[:, filled], error[:, filled]
     covered = (abs(miss) < stats.t.ppf(0.975, BATCHES - 1) * error).mean(axis=1)
     t = miss.mean(axis=0) / stats.sem(miss)
