@@ -1,4 +1,4 @@
-"""Fibres, oblique beams, paths by depth and g1, against tests/data/instruments.csv. About two minutes.
+"""Fibres, oblique beams, paths by depth and g1, against tests/data/instruments.csv. A few minutes.
 
 A point is stood in for by a disc, small enough to change no value by more than 0.3 %.
 """
