@@ -21,10 +21,10 @@ def time_variance(light: Tally, first: Tally, second: Tally) -> tuple[Floats, Fl
 
     The three tallies are of the same photons, and their detectors differ only in `time_moment`: 0, 1 and 2.
     """
+    same = light.grid.arguments if isinstance(light.grid, Detector) else {}
     for moment, tally in enumerate((light, first, second)):
-        if not isinstance(light.grid, Detector) or tally.grid != Detector(
-            **light.grid.arguments | {"time_moment": moment}
-        ):
+        same["time_moment"] = moment
+        if "quantity" not in same or tally.grid != Detector(**same):
             raise ValueError("a variance needs three detectors that differ only in time_moment: 0, 1 and 2")
     (mean, of_mean), (square, of_square) = _linearized(first, light), _linearized(second, light)
     return square - mean**2, _standard_error(of_square - 2 * mean * of_mean, light)
@@ -32,7 +32,7 @@ def time_variance(light: Tally, first: Tally, second: Tally) -> tuple[Floats, Fl
 
 def _linearized(numerator: Tally, denominator: Tally) -> tuple[Floats, Floats]:
     """The quotient, and to first order each batch's departure from it."""
-    if (numerator.streams, numerator.case) != (denominator.streams, denominator.case):
+    if len({(each.streams, each.case, len(each.counts)) for each in (numerator, denominator)}) > 1:
         raise ValueError("a ratio needs tallies of the same photons: get both from simulate_together")
     if numerator.is_complex or denominator.is_complex:
         raise ValueError("a ratio needs real tallies: take their .real or .imag")
