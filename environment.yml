@@ -5,6 +5,7 @@ channels: [conda-forge, nodefaults]
 dependencies:
   - python>=3.11
   - pip
+  - fonttools>=4.22
   - jinja2>=3.1.2
   - jsonschema>=4.18
   - matplotlib-base>=3.8.4
