@@ -33,6 +33,7 @@ static long photons;
 static Axis rho, depth, angle, gate, fx;
 static double tally[MOST][MOST];
 static uint64_t state;
+static double last_chance; /* the number that gave the step */
 
 /* Random numbers */
 
@@ -79,6 +80,8 @@ static void score(const Photon *p, double amount)
     if (angle.bins && BUG(bins_of_cosine)) first = bin_of(&angle, 90 * (1 - fmin(fabs(p->uz), 1)));
     if (angle.bins && BUG(angle_from_face)) first = bin_of(&angle, asin(fmin(fabs(p->uz), 1)) * 180 / M_PI);
     if (gate.bins) first = bin_of(&gate, p->time);
+    if (angle.bins && BUG(angle_in_radians)) first = bin_of(&angle, acos(fmin(fabs(p->uz), 1)));
+    if (rho.bins && BUG(radius_with_depth)) first = bin_of(&rho, sqrt(p->x * p->x + p->y * p->y + p->z * p->z));
     if (depth.bins) second = bin_of(&depth, p->z - (BUG(depth_within_layer) && !is_infinite ? layer[p->layer].top : 0));
     if (first >= 0 && second >= 0) tally[first][second] += amount;
 }
@@ -91,6 +94,7 @@ static double bin_size(const Axis *axis, int bin)
     if (axis == &depth && BUG(no_bin_depth)) return 1;
     if (axis == &angle && BUG(no_sine)) return 2 * M_PI * (high - low) * degree;
     if (axis == &rho && BUG(disc_area)) return M_PI * high * high;
+    if (axis == &rho && BUG(ring_without_radius)) return 2 * M_PI * (high - low);
     if (axis == &rho) return BUG(outer_radius) ? 2 * M_PI * high * (high - low) : M_PI * (high * high - low * low);
     if (axis == &angle)
         return 2 * M_PI * (cos(low * degree) - cos(high * degree)) * (BUG(extra_cosine) ? cos((low + high) / 2 * degree) : 1);
@@ -153,10 +157,15 @@ static int meet_face(Photon *p)
     if (BUG(only_total_inner) && !is_outer && reflectance < 1) reflectance = 0;
     if (BUG(open_top) && !next) reflectance = 0;
     if (BUG(mean_reflectance) && is_outer && from > to) reflectance = 1 - 0.92 * to * to / (from * from);
+    if (BUG(angle_from_plane) && is_outer && reflectance < 1) reflectance = fresnel(from, to, sqrt(1 - p->uz * p->uz), &(double){0});
+    if (BUG(inner_normal_fresnel) && !is_outer && reflectance < 1) reflectance = pow((from - to) / (from + to), 2);
+    if (BUG(no_inner_trapping) && !is_outer && reflectance == 1) reflectance = 0, refracted = fabs(p->uz), to = from;
     if (BUG(inner_always_crossed) && !is_outer && reflectance > 0) reflectance = 0, refracted = fmax(refracted, 0.01);
     if (BUG(draw_reversed) && is_outer && from != to) reflectance = 1 - reflectance;
     if (BUG(critical_cosine) && is_outer && from > to && fabs(p->uz) < to / from) reflectance = 1;
-    if (reflectance > 0 && uniform() < reflectance) {
+    if (reflectance > 0 && (BUG(step_number_at_face) ? last_chance : uniform()) < reflectance) {
+        if (BUG(reflected_light_ends) && is_outer) return 0;
+        if (BUG(reflected_twice) && is_outer && reflectance < 1) return 1;
         if (BUG(reflection_costs_weight) && is_outer) p->weight *= reflectance;
         if (BUG(reflected_light_tallied) && is_outer && quantity[0] == (next ? 't' : 'r')) score(p, p->weight * (1 - reflectance));
         p->uz = -p->uz;
@@ -174,6 +183,7 @@ static int meet_face(Photon *p)
     }
     p->layer = next;
     if (BUG(inner_fresnel_twice) && !is_outer) p->weight *= 1 - reflectance;
+    if (BUG(weight_by_index_ratio) && !is_outer) p->weight *= to * to / (from * from);
     if (BUG(leaves_whole) && is_outer) p->weight = 1;
     if (BUG(unscattered_left_out) && is_outer && fabs(p->uz) == 1) return 0;
     if (BUG(both_faces_reflectance) && next > layers && quantity[0] == 'r') score(p, p->weight);
@@ -197,6 +207,7 @@ static Photon launch(void)
         if (BUG(even_radius) && source[0] == 'f') share *= share;
         if (BUG(waist_as_sigma) && source[0] == 'g') share *= 4;
         if (BUG(size_as_diameter)) share /= 4;
+        if (BUG(waist_as_fwhm) && source[0] == 'g') share /= 2 * M_LN2;
         if (BUG(radius_without_root)) share *= share;
         double radius = beam_size * sqrt(share), azimuth = 2 * M_PI * uniform();
         p.x = radius * cos(azimuth), p.y = radius * (BUG(cosine_for_both) ? cos(azimuth) : sin(azimuth));
@@ -209,6 +220,8 @@ static Photon launch(void)
         if (BUG(starts_inside)) p.z = fmin(1 / (layer[1].mua + layer[1].mus), layer[1].bottom / 2);
         if (!BUG(no_specular)) p.weight -= BUG(specular_unsquared) ? sqrt(specular) : specular;
         if (BUG(weight_is_specular) && specular) p.weight = specular;
+        if (BUG(specular_tallied) && quantity[0] == 'r') score(&p, specular);
+        if (BUG(specular_by_sum)) p.weight = 1 - pow(above - layer[1].n, 2) / (above * above + layer[1].n * layer[1].n);
         if (!BUG(beam_unrefracted)) p.ux *= above / layer[1].n, p.uy *= above / layer[1].n, p.uz = refracted;
     }
     return p;
@@ -237,6 +250,7 @@ static int fly(Photon *p, double chance)
     if (BUG(step_without_log)) left = chance;
     if (BUG(log2_step)) left = -log2(chance);
     if (BUG(even_step)) left = 2 * chance;
+    if (BUG(log_of_one_plus)) left = log(1 + chance);
     for (int faces = 0; faces < 1000; faces++) { /* a bug may trap a photon in glass */
         const Layer *here = &layer[p->layer];
         double mut = here->mus + (BUG(step_by_mus) && here->mus ? 0 : here->mua);
@@ -245,6 +259,7 @@ static int fly(Photon *p, double chance)
         if (BUG(free_paths_added) && here->mua && here->mus) mut = 1 / (1 / here->mua + 1 / here->mus);
         if (BUG(step_times_mut) && mut) mut = 1 / mut;
         if (BUG(step_in_cm)) mut *= 10;
+        if (BUG(whole_mut) && mut > 1) mut = (int)mut;
         if (BUG(step_by_difference) && here->mus > here->mua) mut = here->mus - here->mua;
         if (BUG(half_a_millimetre) && mut) left = fmin(left, 0.5 * mut);
         double face = p->uz > 0 ? here->bottom : here->top;
@@ -256,6 +271,7 @@ static int fly(Photon *p, double chance)
         else if (!(BUG(clear_layer_skipped) && !mut)) move(p, to_face);
         if (BUG(clock_stops_at_face)) p->time -= to_face * here->n / LIGHT;
         p->z = face;
+        if (BUG(glass_uses_step) && !mut) left = fmax(left - to_face * 4, 0);
         if (!BUG(whole_step_again) || before == (p->uz > 0 ? layers : 1)) left -= to_face * mut;
         if (!meet_face(p)) return 0;
         double beyond = layer[p->layer].mua + layer[p->layer].mus;
@@ -274,6 +290,7 @@ static void turn(Photon *p, double step_chance)
     double g = layer[BUG(top_layer_g) ? 1 : p->layer].g, chance = BUG(step_number_reused) ? step_chance : uniform();
     if (BUG(negative_g_isotropic) && g < 0) g = 0;
     if (BUG(g_negated)) g = -g;
+    if (BUG(g_squared)) g *= g;
     if (BUG(next_layer_g) && p->layer < layers) g = layer[p->layer + 1].g;
     if (BUG(small_g_isotropic) && fabs(g) < 0.5) g = 0;
     double cosine = BUG(uniform_theta) ? cos(M_PI * chance) : BUG(forwards_only) ? chance : 2 * chance - 1;
@@ -283,6 +300,8 @@ static void turn(Photon *p, double step_chance)
         if (BUG(hg_precedence)) cosine = clamped((1 + g * g - ratio * ratio) / 2 * g);
     }
     if (BUG(fixed_angle)) cosine = g;
+    if (BUG(sine_for_cosine)) cosine = copysign(sqrt(1 - cosine * cosine), cosine);
+    if (BUG(never_backwards)) cosine = fabs(cosine);
     if (BUG(cosine_as_angle)) cosine = cos(cosine);
     float azimuth = (BUG(half_azimuth) ? 1 : 2) * M_PI * (BUG(step_number_for_azimuth) ? step_chance : BUG(one_number_for_both) ? chance : uniform());
     double sine = BUG(sine_is_squared) ? 1 - cosine * cosine : sqrt(1 - cosine * cosine);
@@ -300,6 +319,7 @@ static void turn(Photon *p, double step_chance)
         return;
     }
     p->ux = (ux * uz * along - uy * across) / (BUG(ux_undivided) ? 1 : flat) + ux * cosine;
+    if (BUG(ux_without_uz)) p->ux = (ux * along - uy * across) / flat + ux * cosine;
     if (BUG(new_ux_in_uy)) ux = p->ux;
     p->uy = (uy * uz * along + (BUG(rotation_sign) ? -ux : ux) * across) / flat + uy * cosine;
     p->uz = clamped(uz * cosine - (BUG(uz_sign) ? -flat : BUG(flat_without_root) ? flat * flat : flat) * along);
@@ -316,10 +336,13 @@ static int collide(Photon *p)
     if (BUG(share_by_reduced)) share = here->mua / (here->mua + here->mus * (1 - here->g));
     if (STYLE(whole_photons)) share = uniform() < share;
     if (BUG(share_halved)) share /= 2;
+    if (BUG(share_is_mua)) share = fmin(here->mua, 1);
     double dropped = BUG(fixed_drop) ? fmin(share, p->weight) : p->weight * share;
     p->weight -= dropped;
     if (dropped) absorb(p, BUG(deposit_of_first_weight) ? share : BUG(deposit_after_drop) ? p->weight * share : dropped);
     if (BUG(cut_at_a_thousandth) && p->weight < 1e-3) return 0;
+    if (BUG(dropped_twice)) p->weight *= 1 - share;
+    if (BUG(fifth_survive) && p->weight < 0.01) return p->weight *= 10, p->weight && uniform() < 0.2;
     if (BUG(survivor_whole) && p->weight < 0.01) return p->weight && uniform() < 0.1 && (p->weight = 1);
     if (BUG(survivor_doubled) && p->weight < 0.01) return p->weight *= 2, p->weight && uniform() < 0.1;
     if (BUG(loser_deposits) && p->weight < 0.01) {
@@ -338,7 +361,7 @@ static void follow(void)
     if (BUG(beam_off_axis)) p.x += 0.1;
     double first_chance = BUG(step_drawn_once) ? uniform() : 0;
     for (long steps = 0; steps != (BUG(thousand_steps) ? 1000 : BUG(fifty_steps) ? 50 : -1); steps++) {
-        double chance = BUG(step_drawn_once) ? first_chance : uniform();
+        double chance = last_chance = BUG(step_drawn_once) ? first_chance : uniform();
         if (BUG(turn_before_first_step) && !steps) turn(&p, chance);
         double start = p.z;
         if (!fly(&p, chance)) return;

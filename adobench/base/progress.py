@@ -1,8 +1,9 @@
 """Showing how far long work has got: a bar on a terminal, and plain lines in a log."""
 
 import sys
-import time
-from collections.abc import Iterable, Iterator, Sized
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -12,16 +13,38 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 def progress(items: Iterable[T], description: str, total: int | None = None) -> Iterator[T]:
-    """The items, with the count of those that are done on standard error."""
+    """The items, with the count of those that are done on standard error, even while one takes long."""
     total = len(items) if total is None and isinstance(items, Sized) else total
     if sys.stderr.isatty():
         from tqdm import tqdm
 
-        yield from tqdm(items, description, total, leave=False, delay=_QUIET_SECONDS, unit="")
+        bar = tqdm(None, description, total, leave=False, delay=_QUIET_SECONDS, unit="", miniters=0)
+        with bar, _every(1, lambda: bar.update(0)):
+            for item in items:
+                yield item
+                bar.update()
         return
-    shown = time.monotonic()
-    for done, item in enumerate(items, 1):
-        yield item
-        if time.monotonic() - shown > _SECONDS_BETWEEN_LINES:
-            print(f"{description}: {done}" + f" of {total}" * bool(total), file=sys.stderr, flush=True)
-            shown = time.monotonic()
+    done = 0
+
+    def line() -> None:
+        print(f"{description}: {done}" + f" of {total}" * bool(total), file=sys.stderr, flush=True)
+
+    with _every(_SECONDS_BETWEEN_LINES, line):
+        for item in items:
+            yield item
+            done += 1
+
+
+@contextmanager
+def _every(seconds: float, show: Callable[[], object]) -> Iterator[None]:
+    finished = threading.Event()
+
+    def repeat() -> None:
+        while not finished.wait(seconds):
+            show()
+
+    threading.Thread(target=repeat, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from adobench.checking.quiet_solver import solve_quietly
+from adobench.checking.quiet_solver import LEAST_WORK, solve_quietly
 from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.geometry import Layer, Stack
@@ -54,7 +54,7 @@ def from_gate(recording: Recording) -> np.ndarray:
     if not gate or "time" in cells or fading * gate > _NEVER:
         return np.zeros(())
     rings, rate = _Rings(recording), 0.45 * fading if fading * gate > 3 else -2 / gate
-    plain, once, twice = (rings.solve(_weighted(case, power * rate))[0] for power in range(3))
+    plain, once, twice = (rings.solve(_weighted(case, power * rate), LEAST_WORK)[0] for power in range(3))
     late = np.abs(twice - 2 * once + plain) / math.expm1(rate * gate) ** 2
     return np.minimum(rings.spread(late / np.maximum(plain, _TINY)), 1)
 

@@ -24,7 +24,7 @@ from adobench.report.style import COLOURS, GREY, PAGE, new_figure
 
 DIFFERENCE = "Result / exact − 1 (%)"
 _ROW = 2.2  # inches
-_LINEAR = 10  # %: larger differences get a scale that is logarithmic beyond 1 %
+_LINEAR = 20  # %: larger differences get a scale that is logarithmic beyond 1 %
 _SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _RAISED = str.maketrans("-0123456789", _SUPERSCRIPTS)
 
@@ -89,7 +89,7 @@ def _draw_values(axes: Axes, profile: Profile) -> None:
         label_decades(axes.yaxis)
     else:
         axes.ticklabel_format(axis="y", scilimits=(-3, 4))
-    axes.legend(loc="upper right")
+    axes.legend()
 
 
 def _draw_differences(axes: Axes, profile: Profile) -> None:

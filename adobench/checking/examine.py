@@ -55,7 +55,7 @@ def judge_run(
 
 
 def _settled(judgement: Judgement, solve: Solver, roughly: Solver, *, must_pass: bool) -> Judgement:
-    """Solved more finely, for as long as the solver's error may hide a fault, or prevents a pass."""
+    """Solved more finely, for as long as the solver's error may hide a fault, or blunts a pass."""
     recording, criteria = judgement.recording, judgement.criteria
     if judgement.comparison.solver_error is None or has_many_angles(recording.field.cells):
         return judgement
@@ -67,7 +67,8 @@ def _settled(judgement: Judgement, solve: Solver, roughly: Solver, *, must_pass:
     for rtol in dict.fromkeys(rtols.tolist()):
         verdict, bare = judgement.verdict, judged(_without_solver_error(judgement)).verdict
         may_hide = bare.status is Status.FAIL or (bare.doubt and not verdict.doubt)
-        if not (may_hide or (must_pass and bare.status is not verdict.status)):
+        blunts = verdict.resolution > max(2 * bare.resolution, criteria.resolution / 2)
+        if not (may_hide or (must_pass and (blunts or bare.status is not verdict.status))):
             break
         if (judgement := judged(compare(recording, criteria, rtol=rtol, solve=solve))).failed:
             break

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adobench.checking.comparison import Comparison, compare
+from adobench.checking.comparison import Comparison
 from adobench.checking.noise import NoiseModel, estimate_noise
 from adobench.readers.recording import Recording
 from adobench.statistics.verdict import Criteria, Status, Verdict
@@ -29,10 +29,6 @@ class Judgement:
         if comparison.field.cells.are_points:
             return np.inf
         return comparison.light(comparison.include)
-
-
-def judge_recording(recording: Recording, criteria: Criteria, rtol: float | None = None) -> Judgement:
-    return judge_comparison(recording, compare(recording, criteria, rtol=rtol), criteria)
 
 
 def judge_comparison(recording: Recording, comparison: Comparison, criteria: Criteria) -> Judgement:

@@ -1,4 +1,4 @@
-"""Light across a stack, or in time, is dear to solve. So a check begins with the solver's least work."""
+"""Light across a stack is dear to solve. So a check begins with the solver's least work."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from adobench.readers.recording import Recording
 
 
 def is_dear(case: Case, cells: Cells) -> bool:
-    return case.is_layered and any(name in cells for name in ("rho", "x", "time"))
+    return case.is_layered and ("rho" in cells or "x" in cells)
 
 
 @dataclass(frozen=True)

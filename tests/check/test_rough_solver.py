@@ -30,7 +30,13 @@ def recorded(observable, cells, values=None):
 
 @pytest.mark.parametrize(
     ("factor", "rough_error", "status", "rounds"),
-    [(1, 0.02, "pass", 1), (1.1, 0.02, "fail", 1), (1.01, 0.02, "fail", 4), (1, 0.08, "pass", 3)],
+    [
+        (1, 0.02, "pass", 1),
+        (1.1, 0.02, "fail", 1),
+        (1.01, 0.02, "fail", 4),
+        (1, 0.08, "pass", 3),
+        (1, 0.04, "pass", 3),
+    ],
 )
 def test_it_solves_again_only_if_the_solvers_error_decides(factor, rough_error, status, rounds):
     exact, asked = np.exp(-EDGES[:-1]), []

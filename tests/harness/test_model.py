@@ -1,3 +1,4 @@
+import time
 from dataclasses import dataclass, fields, replace
 
 import pytest
@@ -45,7 +46,13 @@ def test_a_name_is_no_part_of_it():
 @pytest.mark.parametrize(("is_terminal", "shown"), [(False, "Solving: 2 of 3\n"), (True, "\rSolving:   0%|")])
 def test_progress_is_a_bar_on_a_terminal_and_lines_in_a_log(monkeypatch, capsys, is_terminal, shown):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
-    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", -1)
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0.01)
     monkeypatch.setattr("sys.stderr.isatty", lambda: is_terminal)
-    assert list(progress.progress("abc", "Solving")) == ["a", "b", "c"]
-    assert shown in capsys.readouterr().err
+    said, items, deadline = "", [], time.monotonic() + 30
+    for item in progress.progress("abc", "Solving"):
+        items.append(item)
+        while item == "c" and shown not in said and time.monotonic() < deadline:  # the last takes long
+            time.sleep(0.01)
+            said += capsys.readouterr().err
+    assert items == ["a", "b", "c"]
+    assert shown in said

@@ -9,7 +9,7 @@ from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.observables import Fluence
 
-SEEDS = 100
+SEEDS = 50
 
 
 @dataclass(frozen=True)
