@@ -3,11 +3,14 @@
 import sys
 
 from ado import modes, paper
+from ado.api.correlation import correlation
 from ado.api.derivatives import derivatives
 from ado.api.fluence import fluence, fluence_at, ring_average, voxel_average
-from ado.api.means import mean_paths, mean_time
+from ado.api.means import mean_paths, mean_time, time_variance
 from ado.api.quantities import absorption, reflectance, specular_reflectance, transmittance
 from ado.api.radiance import flux, radiance, radiance_average, single_scattering_weight, unscattered_weight
+from ado.api.table import Table
+from ado.api.tabulate import tabulate
 from ado.numerics.estimate import AccuracyWarning, Estimate, SingularityWarning
 from ado.problem.bins import Bins
 from ado.problem.medium import Medium
@@ -24,6 +27,7 @@ from ado.problem.phase import (
 )
 from ado.problem.sources import (
     DiffuseLight,
+    Fibre,
     FlatTopBeam,
     GaussianBeam,
     IsotropicPoint,
@@ -42,6 +46,7 @@ __all__ = [
     "Bins",
     "DiffuseLight",
     "Estimate",
+    "Fibre",
     "FlatTopBeam",
     "GaussianBeam",
     "Gegenbauer",
@@ -58,10 +63,12 @@ __all__ = [
     "Source",
     "SourceSum",
     "Stack",
+    "Table",
     "Tabulated",
     "TruncatedHenyeyGreenstein",
     "TwoTermHenyeyGreenstein",
     "absorption",
+    "correlation",
     "derivatives",
     "fluence",
     "fluence_at",
@@ -76,6 +83,8 @@ __all__ = [
     "ring_average",
     "single_scattering_weight",
     "specular_reflectance",
+    "tabulate",
+    "time_variance",
     "transmittance",
     "unscattered_weight",
     "voxel_average",

@@ -5,16 +5,19 @@ import math
 from montecarlo import leaps
 from montecarlo.detector import Detector
 from montecarlo.medium import LIGHT_SPEED
+from montecarlo.photons import ROWS
 from montecarlo.refusals import light_guide
 from montecarlo.scene import Region, Scene, depth
 from montecarlo.sources import Source
 
 
 def whole_photon(scene: Scene, detector: Detector) -> float:
-    """What one photon adds to a cell that covers everything: 1, or for the fluence a path length in mm."""
-    if detector.quantity != "fluence":
+    """What one photon adds to a cell that covers everything: 1, times its path in mm or its time in s."""
+    lengths = (detector.quantity == "fluence" or bool(detector.depth)) + detector.time_moment
+    if not lengths:
         return 1.0
-    return max(_lifetime(region, LIGHT_SPEED * detector.last_time) for region in scene.regions)
+    path = max(_lifetime(region, LIGHT_SPEED * detector.last_time) for region in scene.regions)
+    return float(path**lengths / LIGHT_SPEED**detector.time_moment)
 
 
 def seconds(scene: Scene, photons: float, batches: int, *, leaping: bool) -> float:
@@ -23,7 +26,7 @@ def seconds(scene: Scene, photons: float, batches: int, *, leaping: bool) -> flo
         0.5 + _terms(each) / 4 for each in scene.detectors if each.quantity in ("fluence", "absorption")
     )
     per_photon = 50e-9 + sum(10e-9 * _terms(each) for each in scene.detectors)
-    per_photon += 60e-9 * leaps.first_flights(scene) * leaping
+    per_photon += 60e-9 * len(leaps.first_steps(scene)) * leaping
     per_batch, parts = 1e-3, scene.source.parts()
     for region in scene.regions:
         path = sum(power * _mean_path(scene, source, region) for power, source in parts) / scene.source.power
@@ -32,7 +35,7 @@ def seconds(scene: Scene, photons: float, batches: int, *, leaping: bool) -> flo
         if leaping and (flights := leaps.stretch_flights(region, scene.last_path)):
             rate, price, overhead = region.medium.mus / flights * 2, 90e-9 + flights * 1.5e-9, 300e-6
         else:
-            rate, price, overhead = region.medium.mut, 50e-9, 50e-6
+            rate, price, overhead = region.medium.mut, 50e-9 + 8e-9 * (scene.history.end - ROWS), 50e-6
         rate += 1 / (2 * region.thickness)
         per_photon += (1 + path * rate) * price * (1 + inside)
         per_batch += (10 + longest * rate) * overhead
@@ -46,7 +49,8 @@ def seconds(scene: Scene, photons: float, batches: int, *, leaping: bool) -> flo
 
 def _terms(detector: Detector) -> int:
     """How many sums one event adds to, with a Bessel function counted as four."""
-    return (4 * len(detector.fx or ()) or 1) * (2 * len(detector.frequency or ()) or 1)
+    points = math.prod(len(values) for name, values in detector.axes.items() if detector.has_points(name))
+    return points * (4 if detector.fx else 1) * (1 + detector.is_complex)
 
 
 def _loss(region: Region, last_path: float) -> float:

@@ -52,7 +52,7 @@ class Tally:
     def imag(self) -> "Tally":
         """The imaginary part, as a tally with its own errors."""
         if not self.is_complex:
-            raise ValueError("only a tally against frequency has an imaginary part")
+            raise ValueError("only a tally against frequency or fy has an imaginary part")
         return replace(self, counts=self.counts[..., 1], is_complex=False)
 
     @property

@@ -15,6 +15,7 @@ from ado.numerics import Approximation, Array
 
 _LEAST_LEVELS = 3
 """An error needs two changes."""
+_LEAST_GAIN = 3
 _LOST = 1e-9
 """A value without a digit, whose error is below this share of its terms, would not get one in time."""
 
@@ -31,10 +32,20 @@ class Step(NamedTuple):
 class Ladder:
     """Each level serves some of the values. The others keep what they had, which at first is no error."""
 
-    def __init__(self, step: Callable[[int, Array], Step], levels: range, able: Array | bool = True) -> None:
-        """`step` takes the level and the values to serve, which are among those that it is `able` to."""
+    def __init__(
+        self,
+        step: Callable[[int, Array], Step],
+        levels: range,
+        able: Array | bool = True,
+        slowness: float = 1,
+    ) -> None:
+        """`step` takes the level and the values to serve, which are among those that it is `able` to.
+
+        Where the levels converge slowly, `slowness` is a further factor from their changes to the error.
+        """
+        self._slowness = slowness
         self._step, self._levels, self.able = step, levels, np.asarray(able)
-        self.spent, self._work_per_guess = 0.0, 1.0
+        self.spent, self._work_per_guess, self._solved = 0.0, 1.0, 0
         self.found: Approximation | None = None
         self.latest: Readings | None = None
         self.cost: Array = np.zeros(())
@@ -44,6 +55,11 @@ class Ladder:
     @property
     def ended(self) -> bool:
         return not self._levels
+
+    @property
+    def stalled(self) -> Array:
+        """Where the last level gained little. The first levels are too coarse to tell."""
+        return (_LEAST_GAIN * self._changes[1] > self._changes[0]) & (self._solved > _LEAST_LEVELS)
 
     def work(self, served: Array) -> float:
         """A guess for `climb`."""
@@ -64,7 +80,7 @@ class Ladder:
             if not np.isfinite(readings.values[:, served]).all():
                 self._levels = range(0)
                 return
-            self._levels = self._levels[1:]
+            self._levels, self._solved = self._levels[1:], self._solved + 1
             if self.latest:
                 changes = self._changes[1], readings.change_from(self.latest)
                 self._changes = [np.where(served, *pair) for pair in zip(changes, self._changes, strict=True)]
@@ -72,9 +88,8 @@ class Ladder:
         assert self.latest
         self.cost = np.where(served, self.spent, self.cost)
         value, rounding = self.latest.values[0], self.latest.rounding
-        error = (
-            np.maximum(remaining_error(*self._changes), self.latest.roughness) + self.latest.doubt + rounding
-        )
+        remaining = self._slowness * remaining_error(*self._changes)
+        error = np.maximum(remaining, self.latest.roughness) + self.latest.doubt + rounding
         lost = (np.abs(value) <= error) & (error < _LOST * self.latest.terms)
         self.found = Approximation(value, error, np.where(lost, error, rounding))
 

@@ -60,6 +60,18 @@ def _scales(medium: Medium, thickness: float) -> tuple[float, float, float]:
     return math.sqrt(diffusive / (1 + diffusive / medium.mut**2)), rate, math.sqrt(rate * medium.mut)
 
 
+def sharp_radius(excitation: Excitation) -> float:
+    """Nearer to the source's axis, light has detail that all levels of real rays blur alike.
+
+    That is one flight. The rings of a source inside, of a slant, or of a lower face last for three.
+    """
+    first = excitation.stack.layers[0]
+    draws_rings = (
+        excitation.depth > 0 or excitation.spread.oblique or not first.medium.mut * first.thickness > _OPAQUE
+    )
+    return (3 if draws_rings else 1) / Scales.of(excitation.stack).streaming
+
+
 def slices_seen(excitation: Excitation, q: Array, s: Array, deepest: float) -> Array:
     """At each wave number, the number of slices down to that from whose bottom no light comes back to a depth
     of `deepest` mm. The rate is a bound below that of a layer's slowest mode."""
@@ -96,7 +108,7 @@ def ray_indices(excitation: Excitation) -> list[float]:
 def emitting_indices(excitation: Excitation) -> set[float]:
     stack = excitation.stack
     indices = {layer.medium.n for layer in stack.layers if layer.medium.mus}
-    if excitation.spread.diffuse or not indices:
+    if (excitation.spread.diffuse and excitation.spread.aperture > min(indices, default=0)) or not indices:
         indices.add(stack.n_above)
     if excitation.spread.isotropic:
         indices.add(stack.layers[excitation.source_layer or 0].medium.n)

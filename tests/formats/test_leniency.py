@@ -62,7 +62,10 @@ def test_zeros_where_there_should_be_light_fail(tmp_path, header, zero):
 
 def test_light_where_there_can_be_none_fails(tmp_path):
     path = saved(tmp_path, "R,T,A\n0.0200,0.3679,0.6321\n")
-    assert adobench.check_files(path, mua=1, mus=0, thickness=1, photons=1e6).status == "fail"
+    result = adobench.check_files(path, mua=1, mus=0, thickness=1, photons=1e6)
+    assert (result.status, "there can be no such light" in str(result)) == ("fail", True)
+    result.write_report(tmp_path / "report")
+    assert "<td>0.02</td>" in (tmp_path / "report" / "report.html").read_text().replace(' class="number"', "")
 
 
 def test_a_table_of_nothing_but_zeros_is_no_run(tmp_path):
@@ -115,9 +118,23 @@ def test_indices_that_start_again_need_the_count(tmp_path):
     with pytest.raises(InputError, match=r"energy of 230 photons, but only 200 indices.*--photons"):
         recorded(path, **medium)
     assert total(recorded(path, **medium, photons=230)[0]) == pytest.approx(1)
+    assert "several calls" in recorded(path, **medium, photons=200)[0].pitfalls[0]
     # Neither rows in another order nor too much energy are taken for that.
     assert total(recorded(deposits(tmp_path, [*range(200)] * 2, 0.5), **medium)[0]) == pytest.approx(1)
     assert total(recorded(deposits(tmp_path, range(200), 2), **medium, photons=400)[0]) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("name", ["run.npy", "run.npz"])
+def test_a_complex_array_is_judged_at_its_frequencies(tmp_path, name):
+    """An absorber passes only its beam, which is late by n d / c."""
+    delay = 30 / 299_792_458e3
+    beam = math.exp(-0.3) * np.exp(-2j * np.pi * np.array([1e8, 1e9]) * delay)
+    slab = {"mua": 0.01, "mus": 0, "thickness": 30, "quantity": "transmittance", "photons": 1e7}
+    for values, status in [(beam, "pass"), (beam.conj(), "fail")]:
+        (np.save if name == "run.npy" else np.savez)(tmp_path / name, values.astype(np.complex64))
+        assert adobench.check_files(tmp_path / name, frequency="100MHz,1GHz", **slab).status == status
+    with pytest.raises(InputError, match="its cells have no frequency"):
+        recorded(tmp_path / name, rho_edges="0,1,2", **slab)
 
 
 def test_a_sector_of_a_disk_is_refused():
@@ -156,3 +173,10 @@ def test_a_medium_after_the_depth_is_mcml_2s_known_fault(data, read, tmp_path):
     text = re.sub(r"(?m)^0\.04(?=\s*# starting)", "0.04 lower", (data / "buried.mco").read_text())
     path = saved(tmp_path, text, "run.mco")
     assert "names a medium (lower)" in read(path)["A"].known_fault
+
+
+def test_a_capital_letter_with_a_unit_of_length_or_time_is_an_axis(tmp_path):
+    path = tmp_path / "pulse.csv"
+    path.write_text("R (mm),T (ps),R (1/(mm^2 ps))\n2,10,0.3\n2,25,0.1\n")
+    (found,) = recorded(path, mua=0.1, mus=0, thickness=1)
+    assert (found.observable.name, list(found.field.cells.bounds)) == ("reflectance", ["rho", "time"])

@@ -85,6 +85,11 @@ def test_mcsubs_refusals(tmp_path, read, change, message):
         read(saved(tmp_path, change(mcsub())))
 
 
+def test_mcsub_without_scattering_rightly_reflects_nothing(tmp_path, read):
+    text = re.sub(r"\d\.\d{12}e...", "0", mcsub()).replace("0.5000\tg", "1.0000\tg")
+    assert not read(saved(tmp_path, text))["J"].field.values.any()
+
+
 def conv(data, folder, keyword, kind, stack):
     """One array of layers.mco, under the name that CONV gives it."""
     text = (data / "layers.mco").read_text()
@@ -116,6 +121,19 @@ def test_convs_table_gives_what_the_mco_file_does(data, read, tmp_path, keyword,
     assert (abs(found.field.values - source.field.values) <= found.rounding + 4 * source.rounding).all()
 
 
+def test_convs_fluence_says_nothing_of_a_bin_whose_centre_is_in_glass(tmp_path):
+    """The second bin holds 0.25 mm of the absorber, whose light CONV does not print."""
+    layers = ["mua=1,mus=0,thickness=1.25", "mua=0,mus=0,thickness=0.75", "mua=0.5,mus=0"]
+    last = math.exp(-1.25) / 0.1 / 5
+    rows = (
+        f"5.0000E-02\t{(1 - math.exp(-1)) / 0.1 / 10:.4E}\n1.5000E-01\t0.0000E+00\n2.5000E-01\t{last:.4E}\n"
+    )
+    result = adobench.check_files(
+        saved(tmp_path, f"z[cm]\ta.Fz[-]\n{rows}", "a.Fz"), layer=layers, photons=1e6
+    )
+    assert result, result
+
+
 def test_convs_refusals(data, read, tmp_path):
     stack = read(data / "layers.mco")["A"].case.stack
     text = conv(data, tmp_path, "Rd_ra", "Rra", stack).read_text()
@@ -123,3 +141,60 @@ def test_convs_refusals(data, read, tmp_path):
         read(saved(tmp_path, text.rpartition("\n")[0], "out.Rra"), stack=stack)
     with pytest.raises(InputError, match=r"convolved with a beam.*Check the \.mco"):
         read(saved(tmp_path, text.replace("out.Rra", "out.Rrac"), "out.Rrac"), stack=stack)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "kind", "name", "unit", "quantity"),
+    [
+        ("Rd_r", "Rr", "out.rr", "1/cm2", None),
+        ("Tt_a", "Ta", "OUT.TA", "1/sr", None),
+        ("Tt_r", "Tr", "slab.txt", "1/cm2", "transmittance"),
+        ("A_z", "Az", "depth.txt", "1/cm", None),
+        ("A_rz", "Frz", "map", "1/cm2", None),
+    ],
+)
+def test_convs_table_may_have_any_name(data, read, tmp_path, keyword, kind, name, unit, quantity):
+    stack = read(data / "layers.mco")[keyword].case.stack
+    usual = conv(data, tmp_path, keyword, kind, stack)
+    expected = read(usual, stack=stack)[kind]
+    path = saved(tmp_path, usual.read_text().replace(f"out.{kind}[1/cm2]", f"{name}[{unit}]"), name)
+    found = read(path, stack=stack, quantity=quantity)[kind]
+    assert found.observable == expected.observable
+    assert np.array_equal(found.field.values, expected.field.values)
+    if quantity:
+        with pytest.raises(InputError, match="give --quantity"):
+            read(path, stack=stack)
+
+
+def test_convs_table_may_have_its_columns_moved_and_a_remark_added(data, read, tmp_path):
+    stack = read(data / "layers.mco")["A"].case.stack
+    usual = conv(data, tmp_path, "Rd_ra", "Rra", stack)
+    expected = read(usual, stack=stack)["Rra"].field
+    rows = [",".join([*line.split()[::-1], "remark"]) for line in usual.read_text().splitlines()]
+    found = read(saved(tmp_path, "\n".join(rows), "moved.csv"), stack=stack)["Rra"].field
+    assert np.array_equal(found.values, expected.values)
+    assert found.cells.edges("rho")[-1] == np.inf
+
+
+def test_the_second_conv_has_no_overflow_bin_and_no_unscattered_light(read, tmp_path):
+    def table(array, axis, heading, values):
+        rows = "".join(f"{0.05 + 0.1 * k:<12.4E}\t{value:<12.4E}\n" for k, value in enumerate(values))
+        header = f"# a.out extracted from a.mco\n# {array}\n# {axis} [cm]    \t{heading}\n"
+        return saved(tmp_path, header + rows, "a.out")
+
+    slab = {"mua": 0.5, "mus": 0, "thickness": 5, "photons": 1e6}
+    absorbed = -np.diff(np.exp(-0.5 * np.arange(4))) / 0.1
+    assert adobench.check_files(table("A_z", "z", "A [1/cm]", absorbed), **slab)
+    assert adobench.check_files(table("F_z", "z", "F [-]", absorbed / 5), **slab)
+    assert adobench.check_files(table("A_z", "z", "A [1/cm]", absorbed * 1.1), **slab).status == "fail"
+    (left_out,) = read(table("Td_r", "r", "Td [1/cm2]", [3, 2, 1]), **slab)["Tr"].left_out.values()
+    assert left_out.tolist() == [True, False, False]
+    for array in "Rd_rc", "Rd_r at t = 5 ps":
+        with pytest.raises(InputError, match=rf"holds {array},.*Check the \.mco"):
+            read(table(array, "r", "Rd [J/cm2]", [3, 2, 1]), **slab)
+
+
+def test_mcsub_relabelled_in_mm_keeps_its_lengths(tmp_path, read):
+    found = read(saved(tmp_path, mcsub().replace("/cm]", "/mm]")))["J"]
+    assert found.case.stack.media[0].mus == 40
+    assert found.field.cells.edges("rho")[1] == DR
