@@ -53,7 +53,8 @@ def fitted_cause(fit: Fit, recording: Recording, dials: Sequence[Dial]) -> Cause
     if name in SHIFTS and cells.is_grid and (slack < _SLIVER * cell_sizes(cells)).all():
         return None
     changed = set(fit.case.geometry.media) - set(stated.geometry.media)
-    if name in ("g", "similar") and any(anisotropy(Case("", each)) > _GREATEST_G for each in changed):
+    turns_g = any(dial.name in ("g", "similar") for dial in dials)
+    if turns_g and any(anisotropy(Case("", each)) > _GREATEST_G for each in changed):
         return None
     if name in SHIFTS:
         cause = _shift_cause(fit, recording)
