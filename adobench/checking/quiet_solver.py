@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 import ado
 from adobench.engines.exact import exact
@@ -19,7 +18,7 @@ from adobench.model.source import Source
 Solver = Callable[[Case, Observable, Cells, float], ado.Estimate]
 LEAST_WORK = math.inf  # as an rtol, for a stack: the first values that have an error, however large
 MANY_ANGLES = 10  # the solver gives fewer bins rays of their own
-_NEIGHBOURS, _DISTRUST = 5, 10
+_DISTRUST = 2  # with more, behind a thin slab, its values have been off by 1.6 times their error
 
 
 def solve_quietly(case: Case, observable: Observable, cells: Cells, rtol: float) -> ado.Estimate:
@@ -48,15 +47,7 @@ def has_many_angles(cells: Cells) -> bool:
 def _in_layers(case: Case, observable: Observable, cells: Cells, rtol: float) -> ado.Estimate:
     rtol, atol = (0.5, 1e100) if rtol == LEAST_WORK else (rtol, 0.0)
     solved = exact(case, observable, cells, rtol, atol=atol)
-    if not has_many_angles(cells):
-        return solved
-    # Its levels cross in some cells, which are as far off as their neighbours; and in a thin slab they
-    # may hardly converge at all. tests/check/test_rough_solver.py holds this to Monte Carlo.
-    size = np.nan_to_num(np.abs(solved.value) + solved.error, posinf=0)
-    doubt = np.divide(solved.error, size, out=np.zeros(size.shape), where=size > 0)
-    error = ndimage.maximum_filter(doubt, _NEIGHBOURS) * size
-    share = np.sum(error * cells.volumes()) / (np.sum(size * cells.volumes()) or 1)
-    return ado.Estimate(solved.value, error * (1 + _DISTRUST * share))
+    return ado.Estimate(solved.value, solved.error * (_DISTRUST if has_many_angles(cells) else 1))
 
 
 def with_media(case: Case, media: Sequence[Medium]) -> Case:
