@@ -6,6 +6,7 @@ It prints the table of docs/check.md.
 """
 
 import argparse
+import math
 import os
 import resource
 import shlex
@@ -26,7 +27,7 @@ _VERDICTS = ("PASS", "FAIL", "INCONCLUSIVE")
 class Timing(NamedTuple):
     verdict: str  # nothing if it was stopped before it had one
     until_verdict: float
-    seconds: float
+    seconds: float  # infinite if it was stopped
     gigabytes: float
 
 
@@ -47,8 +48,9 @@ def timed(checkout: Path, words: list[str], limit: int) -> Timing:
                 verdict = line.partition(".")[0].lower()
                 with suppress(psutil.Error):
                     until_verdict = sum(process.cpu_times()[:2])
-        usage = os.wait4(process.pid, 0)[2]
-    return Timing(verdict, until_verdict, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6)
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = math.inf if os.WIFSIGNALED(status) else usage.ru_utime + usage.ru_stime
+    return Timing(verdict, until_verdict, seconds, usage.ru_maxrss / 1e6)
 
 
 def main() -> None:
@@ -61,7 +63,7 @@ def main() -> None:
     print("|---" * 6 + "|")
 
     def spell(timing: Timing) -> str:
-        return f"over {options.limit}" if timing.seconds > options.limit - 0.1 else f"{timing.seconds:.1f}"
+        return f"over {options.limit}" if math.isinf(timing.seconds) else f"{timing.seconds:.1f}"
 
     for words in map(shlex.split, options.checks):
         own = timed(HERE, words, options.limit)

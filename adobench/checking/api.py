@@ -1,6 +1,6 @@
 """The check as Python calls: on arrays, and on files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from adobench.base.errors import InputError
 from adobench.checking import stored_values
 from adobench.checking.examine import diagnosed, examine, judge_run
+from adobench.checking.judgement import Judgement
 from adobench.checking.options import parse_options
 from adobench.checking.regression import change
 from adobench.checking.repeats import combine
@@ -80,7 +81,11 @@ def check_files(
 
 
 def judge_files(
-    results: Paths, input: Paths, baseline: str | PathLike[str] | None, options: Mapping[str, Any]
+    results: Paths,
+    input: Paths,
+    baseline: str | PathLike[str] | None,
+    options: Mapping[str, Any],
+    announce: Callable[[Judgement], None] = lambda failure: None,
 ) -> CheckResult:
     """The verdict alone, without the search for a cause."""
     given, criteria = parse_options(options)
@@ -92,7 +97,8 @@ def judge_files(
         )
     each = inputs if len(inputs) > 1 else [inputs[0] if inputs else None] * len(paths)
     recordings = (read_result(path, stated, given) for path, stated in zip(paths, each, strict=True))
-    result = replace(judge_run(combine(recordings, len(paths)), criteria), _files=(*paths, *inputs))
+    result = judge_run(combine(recordings, len(paths)), criteria, announce=announce)
+    result = replace(result, _files=(*paths, *inputs))
     if stored is None:
         return result
     ((name, values),) = result._values().items()

@@ -1,6 +1,6 @@
 """The steps of a check, from a run's recordings to a result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from adobench.checking.diagnosis import diagnose
 from adobench.checking.judgement import Judgement, judge_comparison
 from adobench.checking.quiet_solver import Solver, has_many_angles, solve_quietly
 from adobench.checking.result import CheckResult
-from adobench.checking.rough_solver import RoughSolver
+from adobench.checking.rough_solver import RoughSolver, is_dear
 from adobench.checking.weights import with_weights
 from adobench.readers.recording import Recording
 from adobench.statistics.verdict import Criteria, Status
@@ -33,24 +33,39 @@ def diagnosed(result: CheckResult) -> CheckResult:
 
 
 def judge_run(
-    recordings: Sequence[Recording], criteria: Criteria, solve: Solver = solve_quietly
+    recordings: Sequence[Recording],
+    criteria: Criteria,
+    solve: Solver = solve_quietly,
+    announce: Callable[[Judgement], None] = lambda failure: None,
 ) -> CheckResult:
-    """Each recording is a tally of the same run. They share the rate of false alarms."""
+    """Each recording is a tally of the same run. They share the rate of false alarms.
+
+    The first that fails is announced at once, and the cheap ones are judged first.
+    """
     shared, roughly = criteria.shared_by(len(recordings)), RoughSolver(recordings, solve)
     judgements, passed_over = [], []
-    for recording in progress(recordings, "Solving"):
+    for recording in progress(
+        sorted(recordings, key=lambda each: is_dear(each.case, each.field.cells)), "Solving"
+    ):
         _refuse_source_outside(recording)
         comparison = compare(recording, shared, solve=roughly)
         if reason := _why_not_judged(recording, comparison):
             passed_over.append((recording, reason))
         else:
             judgements.append(with_weights(judge_comparison(recording, comparison, shared), roughly))
+            if [each for each in judgements if each.failed] == judgements[-1:]:
+                announce(judgements[-1])
+    places = {id(recording): at for at, recording in enumerate(recordings)}
+    judgements.sort(key=lambda each: places[id(each.recording)])
+    passed_over.sort(key=lambda pair: places[id(pair[0])])
     if not judgements:
         raise InputError(f"{passed_over[0][0].name}: {passed_over[0][1]}")
     bright = CheckResult(tuple(judgements))._bright
     for at, judgement in enumerate(progress(judgements, "Solving more finely")):
         if not any(each.failed for each in judgements):
             judgements[at] = _settled(judgement, solve, roughly, must_pass=judgement in bright)
+            if judgements[at].failed:
+                announce(judgements[at])
     return CheckResult(tuple(judgements), None, tuple(passed_over))
 
 

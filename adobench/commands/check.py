@@ -7,6 +7,8 @@ from pathlib import Path
 from adobench.base.text.units import MILLIMETRES, SECONDS
 from adobench.checking.api import judge_files
 from adobench.checking.examine import diagnosed
+from adobench.checking.explanation import tally_name
+from adobench.checking.judgement import Judgement
 from adobench.checking.options import GRID_OPTIONS, OPTIONS
 from adobench.commands._options import add_stack_arguments, flag
 from adobench.model.coordinates import AXIS_FORMS
@@ -16,7 +18,7 @@ from adobench.readers import READERS
 from adobench.readers.quantities import quantities
 from adobench.readers.recording import EDGES
 from adobench.report.writing import check_folder
-from adobench.statistics.verdict import Criteria, Status
+from adobench.statistics.verdict import Criteria
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -106,14 +108,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     check_folder(arguments.output)
     options = {name: getattr(arguments, name) for name in OPTIONS}
-    result = judge_files(arguments.results, arguments.input, arguments.baseline, options)
-    if result._exact_status is Status.FAIL:
-        print(f"{str(result).splitlines()[0]} Looking for the cause...", file=sys.stderr, flush=True)
-        result = diagnosed(result)
+    result = diagnosed(
+        judge_files(arguments.results, arguments.input, arguments.baseline, options, _announce)
+    )
     print(result, flush=True)
     result.write_report(arguments.output)
     print(f"Report: {arguments.output / 'report.html'}", file=sys.stderr)
     return result.status.exit_code
+
+
+def _announce(failure: Judgement) -> None:
+    name = f"For {tally_name(failure.recording)}: " * bool(failure.recording.label)
+    print(f"FAIL. {name}{failure.verdict.reason} Looking for the cause...", file=sys.stderr, flush=True)
 
 
 def _spell(meanings: dict[str, str]) -> str:

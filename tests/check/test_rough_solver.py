@@ -74,3 +74,18 @@ def test_rings_by_angle_behind_a_thin_slab_raise_no_alarm():
     setup = Setup(edge="open", photons=600_000)
     run = Recording("", case, Transmittance(), Field(cells, found), setup, conserves_energy=True)
     assert judge_run([run], Criteria()).status != "fail"
+
+
+def test_a_failure_is_announced_before_the_dear_tallies_are_solved():
+    events = []
+
+    def solve(case, observable, cells, rtol):
+        events.append(list(cells.bounds))
+        return ado.Estimate(np.full(cells.shape, 0.5), np.zeros(cells.shape))
+
+    grids = (RINGS, Cells.grid(angle=np.linspace(0, 1.5, 5)))
+    fields = [Field(cells, np.ones(cells.shape), np.full(cells.shape, 1e-4)) for cells in grids]
+    run = [replace(recorded(Reflectance(), each.cells), field=each) for each in fields]
+    result = judge_run(run, Criteria(), solve, lambda failure: events.append("fail"))
+    assert events == [["angle"], "fail", ["rho"]]
+    assert [each.recording.field.cells for each in result._judgements] == list(grids)
