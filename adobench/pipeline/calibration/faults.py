@@ -15,7 +15,7 @@ from adobench.model.phase import Phase
 from adobench.model.source import Source
 from adobench.study.loading import Study, load_study
 
-RUNS = ("0",)
+RUNS = ("0", "1", "2")
 _PHOTONS = 10_000_000
 
 

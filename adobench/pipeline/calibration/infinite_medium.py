@@ -9,7 +9,7 @@ from adobench.model.case import Case
 from adobench.model.cells import Cells
 from adobench.model.observables import Fluence
 
-SEEDS = 50
+SEEDS = 100
 
 
 @dataclass(frozen=True)

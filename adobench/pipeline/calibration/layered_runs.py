@@ -86,7 +86,7 @@ LAYERED_RUNS = {
     ),
 }
 
-FAULTY_RUNS, _PHOTONS = 1, 400_000
+FAULTY_RUNS, _PHOTONS = 2, 400_000
 _PLANTED_IN = {
     "layers": LayeredRun("three layers", _LAYERS, _steady_tallies(_LAYERS, 0.2), _PHOTONS, 0.01, batches=1),
     "half-space": LayeredRun(

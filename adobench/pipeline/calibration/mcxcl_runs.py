@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-SEEDS = 2  # for each setup
+SEEDS = 4  # for each setup
 _COMMON = {"nphoton": 50_000, "issrcfrom0": 1, "isreflect": 0, "issavedet": 0, "tstart": 0.0}
 _SURFACE = {"nphoton": 100_000, "isreflect": 1, "issaveref": 1, "srcdir": [0, 0, 1]}
 
