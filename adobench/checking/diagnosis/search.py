@@ -159,7 +159,7 @@ class _Search:
         if fitter.cell_count < 2 or not self._probe(alone):
             return
         yield from self._best_first(alone)
-        if not self.ranking.is_settled or fitter.cost == 0:
+        if self.ranking.is_empty or fitter.cost == 0:  # one curve cannot tell it from a factor
             yield from crossings.one_polarization(self.evidence)
         # Any other number beside a free factor would fit nearly any curve.
         scaled = [_Turning([Dial(name)], True) for name in ["lengths", "n"][: 1 + self.case.is_layered]]
