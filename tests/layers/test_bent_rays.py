@@ -147,8 +147,9 @@ def against_monte_carlo(layers, rtol):
 @pytest.mark.parametrize("layers", RINGS.groups)
 def test_thin_stacks_agree_with_monte_carlo_in_every_ring(layers):
     """Real rays alone give a mean square of 20 for the first stack, and miss a ring by 3 %."""
-    # Between glass slides it takes more work than the usual limit, which an rtol below the default raises.
-    for _, differences in against_monte_carlo(layers, 2e-5 if "/" in layers else None):
+    # Glass slides and the film take more work than the usual limit, which an rtol below the default raises.
+    is_hard = "/" in layers or layers.startswith("0.01:0.09:")
+    for _, differences in against_monte_carlo(layers, 2e-5 if is_hard else None):
         assert np.mean(differences**2) < 2.2  # chance exceeds this once in a thousand
 
 
