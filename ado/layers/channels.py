@@ -46,7 +46,7 @@ class ExitCones(Channels):
 
     def __init__(self, request: Request, excitation: Excitation) -> None:
         stack, self.excitation = request.stack, excitation
-        self._side = side = int(request.quantity == "transmittance")
+        self.side = side = int(request.quantity == "transmittance")
         self._outside = (stack.n_above, stack.n_below)[side]
         self._whole = request.angle is None and request.aperture >= self._outside
         angle = request.angle or Span(np.array(0.0), np.array(np.pi / 2))
@@ -59,24 +59,30 @@ class ExitCones(Channels):
         self.cuts = tuple((self._outside * sines[(sines > 0) & (sines < 1)]).tolist())
 
     def scattered(self, solution: Solution) -> Array:
-        return solution.leaving[self._side] @ self._weights(solution.rays[-self._side]).T
+        return solution.leaving[self.side] @ self._weights(solution.rays[-self.side]).T
 
     def of_rays(self, power: Array, ends: Array) -> Array:
         """(n, channel), from the power (face, n, ray) that leaves on rays whose panels end at the cuts."""
         lower, upper = self._outside * np.sin(np.minimum([self._lower, self._upper], self._widest))
-        return power[self._side] @ ((lower < ends[:, None]) & (ends[:, None] <= upper)) / self._measure
+        return power[self.side] @ ((lower < ends[:, None]) & (ends[:, None] <= upper)) / self._measure
 
     def unscattered(self, s: Array) -> Array:
         cosine = self.excitation.cosine_in(self._outside)
         angle = np.arccos(cosine) + 1e-14 * (cosine < 1)  # a beam on an edge belongs to the bin above
         held = (self._lower <= angle) & (angle < self._upper) & (angle <= self._widest + 2e-14)
-        return self.excitation.beam(s).leaving[:, self._side, None] * held / self._measure
+        return self.excitation.beam(s).leaving[:, self.side, None] * held / self._measure
+
+    @property
+    def accepted(self) -> Array:
+        """For each cell: its value for a unit of the unscattered beam that leaves through its face."""
+        whole = self.excitation.beam(np.zeros(1)).leaving[0, self.side]
+        return np.asarray((self.unscattered(np.zeros(1))[0] / (whole or 1))[self.index])
 
     def on_beam(self) -> Array:
-        beam, end = self.excitation.beam(np.zeros(1)), -self._side
+        beam, end = self.excitation.beam(np.zeros(1)), -self.side
         part = self.excitation.slices[end]
-        arriving = (beam.up, beam.down)[self._side][0, end]
-        meeting = (beam.down, beam.up)[self._side][0, end] > 0
+        arriving = (beam.up, beam.down)[self.side][0, end]
+        meeting = (beam.down, beam.up)[self.side][0, end] > 0
         if part.thickness < np.inf:
             meeting |= arriving * np.exp(-beam.rate[0, end] * part.thickness) > 0
         scattering = meeting and self.excitation.stack.layers[part.layer].medium.mus > 0

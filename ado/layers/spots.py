@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ado.layers.channels import Channels
+from ado.layers.channels import Channels, ExitCones
 from ado.layers.echoes import echoes_of
 from ado.layers.excitation import Excitation
 from ado.numerics import Array
@@ -37,12 +37,11 @@ class Spots:
     """For the cells of one stack's reflectance or transmittance."""
 
     def __init__(self, request: Request, source: Emitter, channels: Channels) -> None:
-        excitation, side = channels.excitation, int(request.quantity == "transmittance")
-        echoes, footprint = echoes_of(excitation), source.footprint
+        excitation, footprint = channels.excitation, source.footprint
+        assert isinstance(channels, ExitCones)
         assert isinstance(footprint, Footprint)
-        self.exits = Exits(*echoes.exits(side))
-        whole = excitation.beam(np.zeros(1)).leaving[0, side]
-        self._accepted = (channels.unscattered(np.zeros(1))[0] / (whole or 1))[channels.index]
+        echoes = echoes_of(excitation)
+        self.exits, self._accepted = Exits(*echoes.exits(channels.side)), channels.accepted
         offsets = self.exits.heights @ excitation.tangents
         self._shares = _shares(request, source.position[:2], footprint, offsets)
         sizes = np.abs(self._shares) * self._accepted[..., None]

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ado.layers.channels import ExitCones
 from ado.layers.detectors import Detectors
 from ado.layers.echoes import echoes_of
 from ado.layers.spots import in_gates
@@ -35,11 +36,9 @@ def over_the_plane(detectors: Detectors, times: Span) -> tuple[Array, Array]:
     """The same for the first stack alone, summed across the plane."""
     request, excitation = detectors.request, detectors.excitation
     echoes, (row, when) = echoes_of(excitation), times.distinct()
-    if request.escaping:
-        side, channels = int(request.quantity == "transmittance"), detectors.channels
-        whole = excitation.beam(np.zeros(1)).leaving[0, side]
-        shares = (channels.unscattered(np.zeros(1))[0] / (whole or 1))[channels.index]
-        return echoes.leaving(side, row)[when] * shares, echoes.neglected * shares * times.binned
+    if isinstance(cones := detectors.channels, ExitCones):
+        shares = cones.accepted
+        return echoes.leaving(cones.side, row)[when] * shares, echoes.neglected * shares * times.binned
     (depths, index), absorbed = request.depths.distinct(), request.quantity == "absorption"
     factors = [layer.medium.mua if absorbed else 1.0 for layer in request.stack.layers]
     table = echoes.within(depths, factors, row) / (depths.length if request.z else 1)
@@ -50,7 +49,7 @@ def passing_after(detectors: Detectors, time: float) -> float:
     """The most of the beam's energy that passes the depth of any cell after this time."""
     request, echoes = detectors.request, echoes_of(detectors.excitation)
     later = Span(np.array([time]), np.array([np.inf]))
-    if request.escaping:
-        return echoes.neglected + echoes.leaving(int(request.quantity == "transmittance"), later).item()
+    if isinstance(cones := detectors.channels, ExitCones):
+        return echoes.neglected + echoes.leaving(cones.side, later).item()
     factors = [1.0] * len(request.stack.layers)
     return echoes.neglected + float(echoes.within(request.depths.distinct()[0], factors, later).max())
