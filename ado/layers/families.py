@@ -14,6 +14,7 @@ from ado.layers.ladder import Step
 from ado.layers.readings import Readings
 from ado.layers.scales import Scales, clear_layers
 from ado.numerics import TINY, Array, Estimate, Tolerance, margins
+from ado.numerics.estimate import stacked
 from ado.problem import Layer, Request, Stack
 from ado.problem.phase import Damped, PhaseFunction, with_g
 
@@ -29,17 +30,19 @@ _SHARE = 0.2
 """Of the tolerance, for the interpolation at each level."""
 
 
-def by_family(request: Request, solve: Callable[[Request], Estimate], together: bool) -> Estimate:
-    """`solve` gets one stack at a time, or with `together` also families of them."""
+def one_by_one(request: Request, solve: Callable[[Request], Estimate]) -> Estimate:
+    return stacked(solve(request.for_stacks([stack])) for stack in request.stacks)
+
+
+def by_family(request: Request, solve: Callable[[Request], Estimate]) -> Estimate:
+    """`solve` gets each family of like stacks."""
     stacks = request.stacks
-    parts: dict[int, tuple[Array, Array]] = {}
-    for members in _families(stacks) if together else np.arange(len(stacks))[:, None]:
+    rows: dict[int, Estimate] = {}
+    for members in _families(stacks):
         found = solve(request.for_stacks([stacks[i] for i in members]))
-        rows = (
-            zip(found.value, found.error, strict=True) if members.size > 1 else [(found.value, found.error)]
-        )
-        parts |= dict(zip(members.tolist(), rows, strict=True))
-    return Estimate(*(np.array([parts[i][part] for i in range(len(stacks))]) for part in (0, 1)))
+        each = map(Estimate, found.value, found.error) if members.size > 1 else [found]
+        rows.update(zip(members.tolist(), each, strict=True))
+    return stacked(rows[i] for i in range(len(stacks)))
 
 
 def _families(stacks: tuple[Stack, ...]) -> Iterator[Array]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ado.layers.convergence import Budget, converge
-from ado.layers.families import by_family
+from ado.layers.families import one_by_one
 from ado.layers.readings import Readings
 from ado.layers.scales import transport
 from ado.layers.scene import Scene
@@ -27,7 +27,7 @@ _VARIANCE_LAG = 0.03
 
 def mean_time(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
     if request.variants:
-        return by_family(request, lambda one: mean_time(one, tolerance, budget), together=False)
+        return one_by_one(request, lambda one: mean_time(one, tolerance, budget))
     speeds = _speeds(request)
     slowest = speeds.min()
     path = _means(request, np.full((1, speeds.size), slowest), tolerance.before_scaling(1 / slowest), budget)
@@ -37,7 +37,7 @@ def mean_time(request: Request, tolerance: Tolerance, budget: Budget) -> Estimat
 def mean_paths(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
     """With the layers on a last axis."""
     if request.variants:
-        return by_family(request, lambda one: mean_paths(one, tolerance, budget), together=False)
+        return one_by_one(request, lambda one: mean_paths(one, tolerance, budget))
     request = replace(request, sources=_from_the_face(request.sources))
     paths = _means(request, np.diag(_speeds(request)), tolerance, budget)
     return Estimate(np.moveaxis(paths.value, 0, -1), np.moveaxis(paths.error, 0, -1))
@@ -46,7 +46,7 @@ def mean_paths(request: Request, tolerance: Tolerance, budget: Budget) -> Estima
 def time_variance(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
     """At a low angular frequency ω, the amplitude's logarithm falls by ω²/2 times the variance."""
     if request.variants:
-        return by_family(request, lambda one: time_variance(one, tolerance, budget), together=False)
+        return one_by_one(request, lambda one: time_variance(one, tolerance, budget))
     last = request.stack.layers[-1]
     if last.thickness == math.inf and last.medium.mus and not last.medium.mua:
         raise ValueError(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ado.layers.convergence import Budget, converge
 from ado.layers.excitation import Excitation
-from ado.layers.families import by_family
+from ado.layers.families import by_family, one_by_one
 from ado.layers.fresnel import diffuse_reflectivity
 from ado.layers.pulses import in_time
 from ado.layers.readings import Readings
@@ -18,7 +18,9 @@ from ado.problem import Request
 def solve(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
     """The budget is for each of the sources, and grows with the number of stacks."""
     if request.variants and not request.of_differences:
-        return by_family(request, lambda one: _solve(one, tolerance, budget), together=request.time is None)
+        return (one_by_one if request.time else by_family)(
+            request, lambda one: _solve(one, tolerance, budget)
+        )
     return _solve(request, tolerance, budget)
 
 
@@ -33,7 +35,7 @@ def _solve(request: Request, tolerance: Tolerance, budget: Budget) -> Estimate:
 
 def specular_reflectance(request: Request) -> Estimate:
     if request.variants:
-        return by_family(request, specular_reflectance, together=False)
+        return one_by_one(request, specular_reflectance)
     stack, value = request.stack, 0.0
     for power, source in request.sources:
         excitation = Excitation.of(stack, source)
